@@ -1,0 +1,140 @@
+//! Copying parts of documents.
+
+use crate::{BuildError, Builder, Document, Kind, NameId, NodeId};
+
+/// Copies nodes, given in document order, below the copy of their nearest copied ancestor.
+struct Copier {
+    builder: Builder,
+    /// The open copies: the end of the original's subtree, and its kind.
+    open: Vec<(usize, Kind)>,
+}
+
+impl Copier {
+    fn adopt_names(&mut self, document: &Document) -> Vec<NameId> {
+        document.namespaces().for_each(|(prefix, uri)| self.builder.declare_namespace(prefix, uri));
+        let names = document.names().iter();
+        names.map(|n| self.builder.intern(n.prefix(), n.namespace(), n.local())).collect()
+    }
+
+    fn close_while(&mut self, mut is_over: impl FnMut(usize) -> bool) {
+        while self.open.pop_if(|&mut (end, _)| is_over(end)).is_some() {
+            self.builder.close();
+        }
+    }
+
+    fn copy(&mut self, from: &Document, names: &[NameId], node: NodeId) -> NodeId {
+        let (builder, kind) = (&mut self.builder, from.kind(node));
+        let copy = match (from.name_id(node), from.value(node)) {
+            (Some(name), Some(value)) => builder.attribute(names[name.index()], value),
+            (None, Some(value)) => builder.text(value),
+            (Some(name), None) => builder.open_element(names[name.index()]),
+            (None, None) => builder.open_distribution(kind),
+        };
+        match (self.open.last().map(|open| open.1), from.probability(node), from.ordinal(node)) {
+            (Some(Kind::Mux | Kind::Ind), Some(p), _) => builder.set_probability(copy, p.clone()),
+            (Some(Kind::Exp), _, Some(ordinal)) => builder.set_ordinal(copy, ordinal),
+            _ => {}
+        }
+        for subset in from.subsets(node) {
+            builder.add_subset(copy, subset.probability().clone(), subset.ordinals());
+        }
+        if from.value(node).is_none() {
+            self.open.push((from.subtree_end(node), kind));
+        }
+        copy
+    }
+
+    /// Gives the copy the path, id and origin of `node`.
+    fn identify(&mut self, copy: NodeId, from: &Document, node: NodeId) {
+        self.builder.set_place(copy, from.number(node).unwrap_or(0), from.position(node));
+        self.builder.set_origin(from.origin(node));
+        if let Some(id) = from.persistent_id(node) {
+            self.builder.set_persistent_id(copy, id);
+        }
+    }
+}
+
+impl Document {
+    /// The excerpt with the root and the nodes that `keep` accepts.
+    ///
+    /// A rejected ordinary node goes with its subtree. A rejected distributional node below an
+    /// element is dissolved: its accepted children move up, and become certain. So accepting the
+    /// ordinary nodes of a [`World`](crate::World) gives that world as a document.
+    pub fn retain(&self, mut keep: impl FnMut(NodeId) -> bool) -> Document {
+        let mut copier = Copier { builder: Builder::excerpt(), open: Vec::new() };
+        let names = copier.adopt_names(self);
+        let mut next = 0;
+        while next < self.node_count() {
+            let node = NodeId::from_index(next);
+            copier.close_while(|end| end <= next);
+            next += 1;
+            if node == NodeId::ROOT || keep(node) {
+                let copy = copier.copy(self, &names, node);
+                copier.identify(copy, self, node);
+            } else if self.kind(node).is_ordinary()
+                || copier.open.last().is_some_and(|open| open.1 != Kind::Element)
+            {
+                next = self.subtree_end(node);
+            }
+        }
+        copier.close_while(|_| true);
+        copier.builder.finish_unchecked()
+    }
+
+    /// The union of excerpts of one document, joined by [origin](Self::origin). The excerpts must
+    /// have dissolved no distributional node.
+    pub fn merge(excerpts: &[&Document]) -> Result<Document, BuildError> {
+        let mut copier = Copier { builder: Builder::excerpt(), open: Vec::new() };
+        let names: Vec<_> = excerpts.iter().map(|excerpt| copier.adopt_names(excerpt)).collect();
+        let mut all: Vec<(u32, usize, NodeId)> = (excerpts.iter().enumerate())
+            .flat_map(|(index, from)| from.nodes().map(move |n| (from.origin(n), index, n)))
+            .collect();
+        all.sort();
+        all.dedup_by_key(|entry| entry.0);
+        let mut open_origins = Vec::new();
+        for (origin, source, node) in all {
+            let from = excerpts[source];
+            let parent = from.parent(node).map(|parent| from.origin(parent));
+            copier.close_while(|_| open_origins.pop_if(|top| Some(*top) != parent).is_some());
+            let copy = copier.copy(from, &names[source], node);
+            copier.identify(copy, from, node);
+            open_origins.resize(copier.open.len(), origin);
+        }
+        copier.close_while(|_| true);
+        copier.builder.finish()
+    }
+
+    /// A new document whose root, named `root`, has copies of the subtrees of `nodes` as children.
+    /// It keeps no id, position or ancestor of theirs. An attribute is copied onto an element of
+    /// its own, also named `root`.
+    ///
+    /// `nodes` must be ordinary and ascend; nested ones share one copy. Returns their copies too.
+    pub fn detach(&self, root: &str, nodes: &[NodeId]) -> Result<(Self, Vec<NodeId>), BuildError> {
+        let mut copier = Copier { builder: Builder::new(), open: Vec::new() };
+        let names = copier.adopt_names(self);
+        let root = copier.builder.intern("", "", root);
+        copier.builder.open_element(root);
+        let (mut copies, mut outer, mut outer_copy) = (Vec::new(), 0..0, 0);
+        for &top in nodes {
+            if !outer.contains(&top.index()) {
+                let needs_element = self.kind(top) == Kind::Attribute;
+                if needs_element {
+                    copier.builder.open_element(root);
+                }
+                outer = top.index()..self.subtree_end(top);
+                outer_copy = copier.builder.node_count();
+                for node in self.subtree(top) {
+                    copier.close_while(|end| end <= node.index());
+                    copier.copy(self, &names, node);
+                }
+                copier.close_while(|_| true);
+                if needs_element {
+                    copier.builder.close();
+                }
+            }
+            copies.push(NodeId::from_index(outer_copy + top.index() - outer.start));
+        }
+        copier.builder.close();
+        Ok((copier.builder.finish()?, copies))
+    }
+}

@@ -1,0 +1,50 @@
+//! Paths and ids, which tell a reader where a node is.
+
+use crate::{Document, Kind, NodeId};
+
+impl Document {
+    /// The node's path, like `/staff[1]/person[2]/@id` or `/p[1]/text()[2]`: local names, with
+    /// positions among all possible siblings. A distributional node has its element's path.
+    pub fn path(&self, node: NodeId) -> String {
+        let chain: Vec<NodeId> = std::iter::successors(Some(node), |&n| self.parent(n)).collect();
+        let mut path = String::new();
+        chain.iter().rev().for_each(|&step| self.push_path_step(step, &mut path));
+        path
+    }
+
+    /// Appends the last step of the node's [path](Self::path), or nothing if it is distributional.
+    #[inline]
+    pub fn push_path_step(&self, node: NodeId, out: &mut String) {
+        let kind = self.kind(node);
+        if !kind.is_ordinary() {
+            return;
+        }
+        out.push_str(if kind == Kind::Attribute { "/@" } else { "/" });
+        out.push_str(self.name(node).map_or("text()", |name| name.local()));
+        if kind != Kind::Attribute {
+            out.push('[');
+            out.push_str(itoa::Buffer::new().format(self.position(node)));
+            out.push(']');
+        }
+    }
+
+    /// The node's id. An element's is its `p:id`, or else its [number](Self::number). An attribute
+    /// or text node adds its step to its element's id: `5/@lang`, `5/text()[1]`.
+    pub fn id(&self, node: NodeId) -> String {
+        let mut id = String::new();
+        self.push_id(node, &mut id);
+        id
+    }
+
+    /// Appends the node's [id](Self::id).
+    pub fn push_id(&self, node: NodeId, out: &mut String) {
+        match (self.persistent_id(node), self.number(node)) {
+            (Some(id), _) => out.push_str(id),
+            (None, Some(number)) => out.push_str(itoa::Buffer::new().format(number)),
+            (None, None) => {
+                self.push_id(self.parent_element(node).unwrap_or(NodeId::ROOT), out);
+                self.push_path_step(node, out);
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Tree patterns: containment, minimisation, intersections and c-independence.

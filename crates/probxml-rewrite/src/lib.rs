@@ -1,0 +1,1 @@
+//! Plans that answer XPath queries over probabilistic XML from views.

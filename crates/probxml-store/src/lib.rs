@@ -1,0 +1,1 @@
+//! Checksummed, memory-mapped files of probabilistic XML documents.

@@ -1,0 +1,108 @@
+//! XPath by its definition, on one world at a time.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use probxml_model::{Document, Fraction, Kind, NodeId};
+use probxml_xpath::{Axis, Namespace, NodeTest, Path, Predicate, Query, ValueTest};
+
+/// The probability of every answer, summed over all possible worlds.
+pub fn brute_force(document: &Document, query: &Query) -> BTreeMap<NodeId, Fraction> {
+    let mut answers = BTreeMap::new();
+    for world in document.worlds() {
+        for node in select(document, &|node| world.contains(node), query) {
+            let sum = answers.entry(node).or_insert(Fraction::ZERO);
+            *sum = &*sum + world.probability();
+        }
+    }
+    answers
+}
+
+/// The nodes that the query selects in the world whose nodes `exists` accepts.
+pub fn select(
+    document: &Document,
+    exists: &dyn Fn(NodeId) -> bool,
+    query: &Query,
+) -> BTreeSet<NodeId> {
+    let each = |query| select(document, exists, query);
+    match query {
+        Query::Path(path) => {
+            Walk { document, exists }.path(None, path).into_iter().flatten().collect()
+        }
+        Query::Union(members) => members.iter().flat_map(each).collect(),
+        Query::Intersect(members) => {
+            members.iter().map(each).reduce(|a, b| &a & &b).unwrap_or_default()
+        }
+        other => panic!("unknown query {other:?}"),
+    }
+}
+
+/// `None` stands for the document node.
+struct Walk<'a> {
+    document: &'a Document,
+    exists: &'a dyn Fn(NodeId) -> bool,
+}
+
+impl Walk<'_> {
+    fn below(&self, from: Option<NodeId>, axis: Axis) -> impl Iterator<Item = NodeId> {
+        let document = self.document;
+        document.subtree(from.unwrap_or(NodeId::ROOT)).filter(move |&node| {
+            Some(node) != from
+                && (self.exists)(node)
+                && (axis == Axis::Descendant || document.parent_element(node) == from)
+        })
+    }
+
+    fn path(&self, from: Option<NodeId>, path: &Path) -> BTreeSet<Option<NodeId>> {
+        path.steps().iter().fold(BTreeSet::from([from]), |nodes, step| {
+            (nodes.into_iter().flat_map(|node| self.below(node, step.axis())))
+                .filter(|&node| self.matches(node, step.test()))
+                .filter(|&node| step.predicates().iter().all(|p| self.holds(node, p)))
+                .map(Some)
+                .collect()
+        })
+    }
+
+    fn matches(&self, node: NodeId, test: &NodeTest) -> bool {
+        let document = self.document;
+        match (test, document.kind(node), document.name(node)) {
+            (NodeTest::Element(test), Kind::Element, Some(name))
+            | (NodeTest::Attribute(test), Kind::Attribute, Some(name)) => {
+                test.local().is_none_or(|local| local == name.local())
+                    && match test.namespace() {
+                        Namespace::Uri(uri) => uri == name.namespace(),
+                        Namespace::Prefix(prefix) => {
+                            document.namespaces().any(|bound| bound == (prefix, name.namespace()))
+                        }
+                        _ => true,
+                    }
+            }
+            (NodeTest::Text, Kind::Text, _) => true,
+            _ => false,
+        }
+    }
+
+    fn holds(&self, node: NodeId, predicate: &Predicate) -> bool {
+        match predicate {
+            Predicate::Exists(path) => !self.path(Some(node), path).is_empty(),
+            Predicate::Value(path, test) => {
+                self.path(Some(node), path).into_iter().flatten().any(|n| self.passes(n, test))
+            }
+            Predicate::And(all) => all.iter().all(|p| self.holds(node, p)),
+            Predicate::Or(any) => any.iter().any(|p| self.holds(node, p)),
+            Predicate::Not(inner) => !self.holds(node, inner),
+            other => panic!("unknown predicate {other:?}"),
+        }
+    }
+
+    fn passes(&self, node: NodeId, test: &ValueTest) -> bool {
+        match (self.document.kind(node), self.document.value(node)) {
+            (Kind::Attribute, Some(value)) => test.accepts_attribute(value),
+            (_, Some(value)) => test.accepts_text(value),
+            (_, None) => {
+                let deep = matches!(test, ValueTest::Contains(_));
+                self.below(Some(node), if deep { Axis::Descendant } else { Axis::Child })
+                    .any(|n| self.document.kind(n) == Kind::Text && self.passes(n, test))
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Materialises views of probabilistic XML and runs plans on them.

@@ -1,0 +1,1 @@
+//! Reads and writes probabilistic XML, and XML with confidence scores.

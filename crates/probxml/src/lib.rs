@@ -1,0 +1,1 @@
+//! XPath with exact probabilities over uncertain XML, directly or from stored views.
