@@ -1,0 +1,145 @@
+//! One stored document with its results.
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use probxml_model::{
+    Content, Document, Float, Fraction, Kind, NodeId, Projection, Source, SourceError,
+};
+
+use crate::blocks::Blocks;
+use crate::error::{Decoded, require};
+use crate::excerpt::Excerpt;
+use crate::results::{self, ResultTable};
+use crate::schema::{ROOT_LIST, Schema};
+use crate::writer::SECTIONS;
+use crate::{Error, Store, select};
+
+/// One document of a [`Store`], with its metadata and results. It keeps the store open.
+///
+/// As a [`Source`] it fails with an [`Error`], and `fetch` of an origin that it lacks is one.
+#[derive(Debug)]
+pub struct Part {
+    store: Store,
+    metadata: Range<usize>,
+    results: ResultTable,
+    exact: Range<usize>,
+    head: Range<usize>,
+    data: Range<usize>,
+    schema: OnceLock<Schema>,
+}
+
+impl Part {
+    pub(crate) fn new(store: Store, sections: [Range<usize>; SECTIONS]) -> Decoded<Self> {
+        let [metadata, mut floats, exact, head, data] = sections;
+        let results = ResultTable::read_section(store.blocks(), &mut floats)?;
+        require(floats.is_empty(), floats.start, "bytes follow the results")?;
+        Ok(Part { store, metadata, results, exact, head, data, schema: OnceLock::new() })
+    }
+
+    /// The metadata that it was encoded with.
+    pub fn metadata(&self) -> Result<&[u8], Error> {
+        self.store.named(self.store.blocks().get(self.metadata.clone()))
+    }
+
+    /// The number of results.
+    pub fn result_count(&self) -> usize {
+        self.results.len()
+    }
+
+    /// The results' origins, ascending, and probabilities.
+    pub fn results(&self) -> Result<Vec<(u32, Float)>, Error> {
+        self.store.named(results::decode_floats(self.store.blocks(), &self.results))
+    }
+
+    /// The results' exact probabilities, in the same order, if they were stored.
+    pub fn exact_results(&self) -> Result<Option<Vec<Fraction>>, Error> {
+        let (blocks, count) = (self.store.blocks(), self.result_count());
+        self.store.named(results::decode_exact(blocks, self.exact.clone(), count))
+    }
+
+    /// The number of nodes in the document.
+    pub fn node_count(&self) -> Result<usize, Error> {
+        self.read(|_, schema| Ok(schema.node_count()))
+    }
+
+    /// The whole document.
+    pub fn document(&self) -> Result<Document, Error> {
+        self.read(|blocks, schema| {
+            let mut excerpt = Excerpt::new(blocks, schema, schema.node_count())?;
+            (0..schema.node_count()).try_for_each(|index| excerpt.include(index))?;
+            excerpt.finish()
+        })
+    }
+
+    pub(crate) fn verify(&self) -> Result<(), Error> {
+        self.results()?;
+        self.exact_results()?;
+        let document = self.document()?;
+        self.read(|blocks, schema| verify_lists(blocks, schema, &document))
+    }
+
+    fn read<T>(&self, read: impl FnOnce(Blocks, &Schema) -> Decoded<T>) -> Result<T, Error> {
+        let blocks = self.store.blocks();
+        let schema = match self.schema.get() {
+            Some(schema) => schema,
+            None => {
+                let schema = Schema::read(blocks, self.head.clone(), self.data.clone());
+                let schema = self.store.named(schema)?;
+                self.schema.get_or_init(|| schema)
+            }
+        };
+        self.store.named(read(blocks, schema))
+    }
+}
+
+impl Source for Part {
+    fn project(&self, projection: &Projection) -> Result<Cow<'_, Document>, SourceError> {
+        Ok(Cow::Owned(self.read(|blocks, schema| {
+            let needed = select::needed(blocks, schema, projection)?;
+            let mut excerpt = Excerpt::new(blocks, schema, needed.count())?;
+            needed.iter().try_for_each(|index| excerpt.include(index))?;
+            excerpt.finish()
+        })?))
+    }
+
+    fn fetch(&self, origins: &[u32], content: Content) -> Result<Cow<'_, Document>, SourceError> {
+        if !origins.is_sorted() {
+            return Err(Error::InvalidArgument("the origins to fetch must ascend").into());
+        }
+        Ok(Cow::Owned(self.read(|blocks, schema| {
+            let mut excerpt = Excerpt::new(blocks, schema, origins.len())?;
+            for &origin in origins {
+                excerpt.include_origin(origin, content.node_limit())?;
+            }
+            excerpt.finish()
+        })?))
+    }
+}
+
+/// Checks what a projection relies on and loading the document does not.
+fn verify_lists(blocks: Blocks, schema: &Schema, document: &Document) -> Decoded<()> {
+    let mut owners = vec![0; document.node_count()];
+    for node in document.nodes() {
+        let parent = document.parent(node).unwrap_or(node);
+        let is_owner = document.kind(parent) == Kind::Element;
+        owners[node.index()] = if is_owner { parent.index() } else { owners[parent.index()] };
+    }
+    // Loading found every node in a row of its own, so each row is one of the document's nodes.
+    let mut list_of = vec![None; document.node_count()];
+    for (number, list) in schema.lists.iter().enumerate() {
+        let mut previous = None;
+        for row in (0..list.nodes.len()).map(list.nodes.rows(blocks)?) {
+            let index = row.index();
+            let agrees = previous.replace(index) < Some(index)
+                && (number == ROOT_LIST) == (index == 0)
+                && owners.get(index) == Some(&row.owner())
+                && document.subtree_end(NodeId::from_index(index)) == row.end()
+                && (list.owners.is_none() || list.owners == list_of[row.owner()]);
+            require(agrees, row.offset(), "a list disagrees with the document")?;
+            list_of[index] = Some(number);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,177 @@
+//! An open file.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
+
+use memmap2::Mmap;
+
+use crate::blocks::{BLOCK_LEN, Blocks};
+use crate::error::{Decoded, require};
+use crate::frame::{Frame, HEADER_LEN};
+use crate::table::{self, Table};
+use crate::writer::SECTIONS;
+use crate::{Error, Part, Role};
+
+/// A file up to this size is cheaper to read than to map.
+const READ_LIMIT: u64 = 32 << 10;
+
+/// A file up to this size is checked whole when a part is first used, which takes too little time
+/// to notice and finds damage early.
+const EAGER_LIMIT: usize = 2 << 20;
+
+enum Bytes {
+    Mapped(Mmap),
+    Owned(Vec<u8>),
+}
+
+impl Bytes {
+    fn load(path: &Path) -> io::Result<Self> {
+        let mut file = File::open(path)?;
+        let about = file.metadata()?;
+        if about.is_file() && about.len() > READ_LIMIT {
+            // SAFETY: the mapped bytes must not change. This crate never writes to a file in
+            // place: it renames a new file over it, which leaves the mapped one as it was. Another
+            // program that rewrites the file in place breaks the condition of `Store::open`.
+            #[allow(unsafe_code)]
+            if let Ok(map) = unsafe { Mmap::map(&file) } {
+                return Ok(Bytes::Mapped(map));
+            }
+        }
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes)?;
+        Ok(Bytes::Owned(bytes))
+    }
+
+    fn as_slice(&self) -> &[u8] {
+        match self {
+            Bytes::Mapped(map) => map,
+            Bytes::Owned(bytes) => bytes,
+        }
+    }
+}
+
+struct Inner {
+    name: String,
+    bytes: Bytes,
+    frame: Frame,
+    passed: OnceLock<Box<[AtomicBool]>>,
+    directory: OnceLock<Table<{ SECTIONS + 1 }>>,
+}
+
+/// An open index or view. Clones share it, and it holds no file descriptor.
+///
+/// Opening checks the header, the trailer and the metadata, and reads nothing else. Every other
+/// block is checked before its first use.
+#[derive(Clone)]
+pub struct Store(Arc<Inner>);
+
+impl Store {
+    /// Opens a file. It may be replaced or removed while it is open, but not rewritten in place.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Self::new(Bytes::load(path).map_err(Error::io("read", path))?, path.display().to_string())
+    }
+
+    /// Opens a store held in memory. Errors call it `name`.
+    pub fn from_bytes(bytes: Vec<u8>, name: impl Into<String>) -> Result<Self, Error> {
+        Self::new(Bytes::Owned(bytes), name.into())
+    }
+
+    fn new(bytes: Bytes, name: String) -> Result<Self, Error> {
+        let frame = Frame::read(bytes.as_slice(), &name)?;
+        let (passed, directory) = (OnceLock::new(), OnceLock::new());
+        Ok(Store(Arc::new(Inner { name, bytes, frame, passed, directory })))
+    }
+
+    /// What errors call it: its path, or the name it was given.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// What it is for.
+    pub fn role(&self) -> Role {
+        self.0.frame.role
+    }
+
+    /// The metadata that it was finished with.
+    pub fn metadata(&self) -> &[u8] {
+        &self.0.bytes.as_slice()[self.0.frame.metadata.clone()]
+    }
+
+    /// Its size in bytes.
+    pub fn byte_len(&self) -> u64 {
+        self.0.bytes.as_slice().len() as u64
+    }
+
+    /// A hash of all its bytes, recorded when it was written.
+    pub fn digest(&self) -> u64 {
+        self.0.frame.digest
+    }
+
+    /// The number of parts.
+    pub fn part_count(&self) -> Result<usize, Error> {
+        self.named(self.directory().map(Table::len))
+    }
+
+    /// The part that was added at this place, counted from 0.
+    pub fn part(&self, index: usize) -> Result<Part, Error> {
+        if index >= self.part_count()? {
+            return Err(Error::InvalidArgument("the store has no such part"));
+        }
+        self.named(self.read_part(index))
+    }
+
+    /// Checks every checksum, and that every part decodes and is consistent.
+    pub fn verify(&self) -> Result<(), Error> {
+        self.named(self.verify_checksums())?;
+        (0..self.part_count()?).try_for_each(|index| self.part(index)?.verify())
+    }
+
+    pub(crate) fn blocks(&self) -> Blocks<'_> {
+        let end = self.0.frame.directory.end;
+        let unchecked = || (0..end.div_ceil(BLOCK_LEN)).map(|_| AtomicBool::new(false)).collect();
+        Blocks::new(self.0.bytes.as_slice(), end, self.0.passed.get_or_init(unchecked))
+    }
+
+    pub(crate) fn named<T>(&self, decoded: Decoded<T>) -> Result<T, Error> {
+        decoded.map_err(|damage| damage.in_file(self.name()))
+    }
+
+    fn verify_checksums(&self) -> Decoded<()> {
+        self.0.frame.verify_checksums(self.0.bytes.as_slice())?;
+        self.blocks().get(0..self.0.frame.directory.end).map(drop)
+    }
+
+    fn directory(&self) -> Decoded<&Table<{ SECTIONS + 1 }>> {
+        if let Some(directory) = self.0.directory.get() {
+            return Ok(directory);
+        }
+        let mut section = self.0.frame.directory.clone();
+        if section.end <= EAGER_LIMIT {
+            self.verify_checksums()?;
+        }
+        let directory = Table::read_section(self.blocks(), &mut section)?;
+        require(section.is_empty(), section.start, "bytes follow the directory")?;
+        Ok(self.0.directory.get_or_init(|| directory))
+    }
+
+    fn read_part(&self, index: usize) -> Decoded<Part> {
+        let entry = self.directory()?.row(self.blocks(), index)?;
+        let mut rest = 0..self.0.frame.directory.start;
+        let before = table::take(&mut rest, entry.get(0))?;
+        require(before.len() >= HEADER_LEN, entry.offset(), "a part starts in the header")?;
+        let mut next = |section: usize| table::take(&mut rest, entry.get(section));
+        Part::new(self.clone(), [next(1)?, next(2)?, next(3)?, next(4)?, next(5)?])
+    }
+}
+
+impl fmt::Debug for Store {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Store").field("name", &self.name()).field("role", &self.role()))
+            .finish_non_exhaustive()
+    }
+}
