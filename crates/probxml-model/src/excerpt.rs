@@ -1,6 +1,10 @@
 //! Copying parts of documents.
 
-use crate::{BuildError, Builder, Document, Kind, NameId, NodeId};
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use crate::document::NONE;
+use crate::{BuildError, Builder, Content, Document, Kind, NameId, NodeId};
 
 /// Copies nodes, given in document order, below the copy of their nearest copied ancestor.
 struct Copier {
@@ -79,6 +83,28 @@ impl Document {
         }
         copier.close_while(|_| true);
         copier.builder.finish_unchecked()
+    }
+
+    /// The excerpt with `nodes`, their `content`, and the elements above them. It tells nothing of
+    /// how likely the outermost of the nodes are, and lists only the names that it uses.
+    pub fn extract(&self, nodes: impl IntoIterator<Item = NodeId>, content: Content) -> Document {
+        let mut keep = FixedBitSet::with_capacity(self.node_count());
+        for node in nodes {
+            let end = node.index().saturating_add(content.node_limit());
+            keep.insert_range(node.index()..end.min(self.subtree_end(node)));
+            let mut above =
+                std::iter::successors(self.parent_element(node), |&n| self.parent_element(n));
+            while above.next().is_some_and(|above| !keep.put(above.index())) {}
+        }
+        let mut excerpt = self.retain(|node| keep.contains(node.index()));
+        let (names, mut renumbered) = (std::mem::take(&mut excerpt.names), FxHashMap::default());
+        for node in excerpt.nodes.iter_mut().filter(|node| node.name != NONE) {
+            node.name = *renumbered.entry(node.name).or_insert_with_key(|&old| {
+                excerpt.names.push(names[old as usize].clone());
+                excerpt.names.len() as u32 - 1
+            });
+        }
+        excerpt
     }
 
     /// The union of excerpts of one document, joined by [origin](Self::origin). The excerpts must

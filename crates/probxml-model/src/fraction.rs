@@ -7,15 +7,13 @@ use std::ops::{Add, Mul};
 use std::str::FromStr;
 use std::sync::Arc;
 
-use num_bigint::BigUint;
-use num_integer::Integer;
-use num_rational::Ratio;
-use num_traits::{One, ToPrimitive, Zero};
+use dashu_int::UBig;
+use dashu_int::ops::{BitTest, DivRem, Gcd};
 
 use crate::Float;
 
 /// The largest decimal exponent accepted, so that a few bytes cannot ask for a huge number.
-const MAX_EXPONENT: u32 = 9999;
+const MAX_EXPONENT: usize = 9999;
 
 /// An exact non-negative rational number.
 ///
@@ -26,8 +24,8 @@ pub struct Fraction(Repr);
 #[derive(Clone)]
 enum Repr {
     Small(u64, NonZeroU64),
-    /// In lowest terms, and too large for `Small`.
-    Big(Arc<Ratio<BigUint>>),
+    /// Numerator and denominator in lowest terms, too large for `Small`.
+    Big(Arc<(UBig, UBig)>),
 }
 
 /// Why a text is not a [`Fraction`].
@@ -85,7 +83,7 @@ impl Fraction {
     pub fn bits(&self) -> u64 {
         match &self.0 {
             Repr::Small(..) => 64,
-            Repr::Big(ratio) => ratio.numer().bits().max(ratio.denom().bits()),
+            Repr::Big(ratio) => ratio.0.bit_len().max(ratio.1.bit_len()) as u64,
         }
     }
 
@@ -96,8 +94,8 @@ impl Fraction {
             Repr::Small(numerator, denominator) => {
                 Fraction(Repr::Small(denominator.get().saturating_sub(*numerator), *denominator))
             }
-            Repr::Big(ratio) if ratio.numer() >= ratio.denom() => Fraction::ZERO,
-            Repr::Big(ratio) => Self::reduced(ratio.denom() - ratio.numer(), ratio.denom().clone()),
+            Repr::Big(ratio) if ratio.0 >= ratio.1 => Fraction::ZERO,
+            Repr::Big(ratio) => Self::reduced(&ratio.1 - &ratio.0, ratio.1.clone()),
         }
     }
 
@@ -105,7 +103,7 @@ impl Fraction {
     pub fn checked_div(&self, divisor: &Self) -> Option<Self> {
         let inverse = match &divisor.0 {
             Repr::Small(numerator, denominator) => Fraction::new(denominator.get(), *numerator)?,
-            Repr::Big(ratio) => Fraction(Repr::Big(Arc::new(ratio.recip()))),
+            Repr::Big(ratio) => Fraction(Repr::Big(Arc::new((ratio.1.clone(), ratio.0.clone())))),
         };
         Some(self * &inverse)
     }
@@ -116,7 +114,7 @@ impl Fraction {
             return self.clone();
         }
         let (numerator, denominator) = self.lowest_terms();
-        Self::reduced(numerator.pow(exponent), denominator.pow(exponent))
+        Self::reduced(numerator.pow(exponent as usize), denominator.pow(exponent as usize))
     }
 
     /// The `degree`-th root, if it is rational.
@@ -124,8 +122,9 @@ impl Fraction {
         if degree <= 1 {
             return (degree == 1).then(|| self.clone());
         }
+        let degree = degree as usize;
         let exact =
-            |power: BigUint| Some(power.nth_root(degree)).filter(|root| root.pow(degree) == power);
+            |power: UBig| Some(power.nth_root(degree)).filter(|root| root.pow(degree) == power);
         let (numerator, denominator) = self.lowest_terms();
         Some(Self::reduced(exact(numerator)?, exact(denominator)?))
     }
@@ -148,59 +147,59 @@ impl Fraction {
             Repr::Small(0, _) => return Float::ZERO,
             Repr::Small(numerator, denominator) => {
                 let shift = u128::from(*numerator).leading_zeros();
-                let (top, bottom) = (u128::from(*numerator) << shift, denominator.get().into());
-                let (quotient, rest) = top.div_rem(&bottom);
+                let (quotient, rest) =
+                    (u128::from(*numerator) << shift).div_rem(u128::from(denominator.get()));
                 return Float::scaled((quotient | u128::from(rest != 0)) as f64, -i64::from(shift));
             }
-            Repr::Big(ratio) => (ratio.numer(), ratio.denom()),
+            Repr::Big(ratio) => (&ratio.0, &ratio.1),
         };
-        let shift = 66 + denominator.bits() as i64 - numerator.bits() as i64;
+        let shift = 66 + denominator.bit_len() as i64 - numerator.bit_len() as i64;
         let (quotient, rest) =
-            (numerator << shift.max(0)).div_rem(&(denominator << (-shift).max(0)));
-        let quotient = quotient.to_u128().unwrap_or(u128::MAX) | u128::from(!rest.is_zero());
+            (numerator << shift.max(0) as usize).div_rem(denominator << (-shift).max(0) as usize);
+        let quotient = u128::try_from(quotient).unwrap_or(u128::MAX) | u128::from(!rest.is_zero());
         Float::scaled(quotient as f64, -shift)
     }
 
     /// The number as a decimal, if it has a finite one, else as `n/d`. It parses back unchanged.
     pub fn to_decimal(&self) -> String {
         let (numerator, denominator) = self.lowest_terms();
-        let twos = denominator.trailing_zeros().unwrap_or(0) as u32;
-        let (mut rest, mut fives) = (&denominator >> twos, 0);
-        while (&rest % 5u8).is_zero() {
-            rest /= 5u8;
-            fives += 1;
-        }
+        let twos = denominator.trailing_zeros().unwrap_or(0);
+        let mut rest = &denominator >> twos;
+        let fives = rest.remove(&UBig::from(5u8)).unwrap_or(0);
         let places = twos.max(fives);
         if !rest.is_one() || places == 0 || places > MAX_EXPONENT {
             return self.to_string();
         }
-        let digits = numerator * BigUint::from(10u8).pow(places) / denominator;
-        let mut text = format!("{digits:0>width$}", width = places as usize + 1);
-        text.insert(text.len() - places as usize, '.');
+        let digits = numerator * UBig::from(10u8).pow(places) / denominator;
+        let mut text = format!("{digits:0>width$}", width = places + 1);
+        text.insert(text.len() - places, '.');
         text
     }
 
-    fn lowest_terms(&self) -> (BigUint, BigUint) {
+    fn lowest_terms(&self) -> (UBig, UBig) {
         match &self.0 {
             Repr::Small(numerator, denominator) => {
-                let common = numerator.gcd(&denominator.get());
+                let common = numerator.gcd(denominator.get());
                 ((numerator / common).into(), (denominator.get() / common).into())
             }
-            Repr::Big(ratio) => (ratio.numer().clone(), ratio.denom().clone()),
+            Repr::Big(ratio) => (**ratio).clone(),
         }
     }
 
     /// From parts that are in lowest terms.
-    fn reduced(numerator: BigUint, denominator: BigUint) -> Self {
-        match (numerator.to_u64(), denominator.to_u64().and_then(NonZeroU64::new)) {
+    fn reduced(numerator: UBig, denominator: UBig) -> Self {
+        match (
+            u64::try_from(&numerator).ok(),
+            u64::try_from(&denominator).ok().and_then(NonZeroU64::new),
+        ) {
             (Some(0), _) => Fraction::ZERO,
             (Some(numerator), Some(denominator)) => Fraction(Repr::Small(numerator, denominator)),
-            _ => Fraction(Repr::Big(Arc::new(Ratio::new_raw(numerator, denominator)))),
+            _ => Fraction(Repr::Big(Arc::new((numerator, denominator)))),
         }
     }
 
-    fn reduce(numerator: BigUint, denominator: BigUint) -> Self {
-        let common = gcd(&numerator, &denominator);
+    fn reduce(numerator: UBig, denominator: UBig) -> Self {
+        let common = (&numerator).gcd(&denominator);
         Self::reduced(numerator / &common, denominator / &common)
     }
 
@@ -208,7 +207,7 @@ impl Fraction {
     fn from_wide(numerator: u128, denominator: u128) -> Self {
         let small = |n: u128, d: u128| Fraction::new(n.try_into().ok()?, d.try_into().ok()?);
         small(numerator, denominator).unwrap_or_else(|| {
-            let common = numerator.gcd(&denominator);
+            let common = numerator.gcd(denominator);
             let (n, d) = (numerator / common, denominator / common);
             small(n, d).unwrap_or_else(|| Self::reduced(n.into(), d.into()))
         })
@@ -217,33 +216,19 @@ impl Fraction {
     #[cold]
     fn long_add(&self, other: &Self) -> Self {
         let ((a, b), (c, d)) = (self.lowest_terms(), other.lowest_terms());
-        let common = gcd(&b, &d);
+        let common = (&b).gcd(&d);
         let (b, scale) = (b / &common, &d / &common);
         let sum = a * scale + c * &b;
-        let cancel = gcd(&sum, &common);
+        let cancel = (&sum).gcd(&common);
         Self::reduced(sum / &cancel, b * (d / cancel))
     }
 
     #[cold]
     fn long_mul(&self, other: &Self) -> Self {
         let ((a, b), (c, d)) = (self.lowest_terms(), other.lowest_terms());
-        let (first, second) = (gcd(&a, &d), gcd(&c, &b));
+        let (first, second) = ((&a).gcd(&d), (&c).gcd(&b));
         Self::reduced((a / &first) * (c / &second), (b / second) * (d / first))
     }
-}
-
-/// Euclid's algorithm. The binary one of `num-bigint` takes a step for every bit, even when one
-/// number is short or the two share most of their factors, as denominators here do.
-fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
-    let (mut a, mut b) = (a.clone(), b.clone());
-    while !b.is_zero() {
-        if let (Some(a), Some(b)) = (a.to_u128(), b.to_u128()) {
-            return a.gcd(&b).into();
-        }
-        a %= &b;
-        std::mem::swap(&mut a, &mut b);
-    }
-    a
 }
 
 impl Add for &Fraction {
@@ -362,7 +347,7 @@ fn parse_short_decimal(text: &[u8]) -> Option<Fraction> {
 fn parse_any(text: &str) -> Result<Fraction, ParseFractionError> {
     let integer = |digits: &str| {
         let plain = digits.bytes().all(|byte| byte.is_ascii_digit());
-        digits.parse::<BigUint>().ok().filter(|_| plain).ok_or(ParseFractionError::Syntax)
+        digits.parse::<UBig>().ok().filter(|_| plain).ok_or(ParseFractionError::Syntax)
     };
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
     let (numerator, denominator) = if let Some((top, bottom)) = unsigned.split_once('/') {
@@ -372,11 +357,11 @@ fn parse_any(text: &str) -> Result<Fraction, ParseFractionError> {
         let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         let digits = integer(&[whole, decimals].concat())?;
         let size = integer(exponent.strip_prefix(['+', '-']).unwrap_or(exponent))?;
-        let size = size.to_u32().filter(|&size| size <= MAX_EXPONENT);
+        let size = usize::try_from(size).ok().filter(|&size| size <= MAX_EXPONENT);
         let size = size.ok_or(ParseFractionError::Exponent)?;
         let (up, down) = if exponent.starts_with('-') { (0, size) } else { (size, 0) };
-        let ten = BigUint::from(10u8);
-        (digits * ten.pow(up), ten.pow(down + decimals.len() as u32))
+        let ten = UBig::from(10u8);
+        (digits * ten.pow(up), ten.pow(down + decimals.len()))
     };
     if denominator.is_zero() {
         Err(ParseFractionError::ZeroDenominator)

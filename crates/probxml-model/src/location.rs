@@ -1,15 +1,23 @@
 //! Paths and ids, which tell a reader where a node is.
 
+use smallvec::SmallVec;
+
 use crate::{Document, Kind, NodeId};
 
 impl Document {
     /// The node's path, like `/staff[1]/person[2]/@id` or `/p[1]/text()[2]`: local names, with
     /// positions among all possible siblings. A distributional node has its element's path.
     pub fn path(&self, node: NodeId) -> String {
-        let chain: Vec<NodeId> = std::iter::successors(Some(node), |&n| self.parent(n)).collect();
         let mut path = String::new();
-        chain.iter().rev().for_each(|&step| self.push_path_step(step, &mut path));
+        self.push_path(node, &mut path);
         path
+    }
+
+    /// Appends the node's [path](Self::path).
+    pub fn push_path(&self, node: NodeId, out: &mut String) {
+        let chain: SmallVec<[NodeId; 32]> =
+            std::iter::successors(Some(node), |&n| self.parent(n)).collect();
+        chain.iter().rev().for_each(|&step| self.push_path_step(step, out));
     }
 
     /// Appends the last step of the node's [path](Self::path), or nothing if it is distributional.
