@@ -1,1 +1,49 @@
 //! Exact probabilities of XPath answers over probabilistic XML.
+//!
+//! An [`Evaluator`] finds all answers of a query in two passes over the document, in time linear
+//! in the document. The same passes condition on evidence, explain an answer, and draw worlds.
+//!
+//! ```
+//! use probxml_eval::{Evaluator, Options};
+//! use probxml_model::{Builder, Kind};
+//!
+//! let mut builder = Builder::new();
+//! let (person, bonus) = (builder.intern("", "", "person"), builder.intern("", "", "bonus"));
+//! builder.open_element(person);
+//! builder.open_distribution(Kind::Ind);
+//! for probability in ["0.5", "0.2"] {
+//!     let node = builder.open_element(bonus);
+//!     builder.set_probability(node, probability.parse()?);
+//!     builder.close();
+//! }
+//! builder.close();
+//! builder.close();
+//! let document = builder.finish()?;
+//!
+//! let evaluator = Evaluator::new(&"person[bonus]".parse()?)?;
+//! let answers = evaluator.answers(&document, &Options::new().exact(true))?;
+//! let (node, probability) = &answers[0];
+//! assert_eq!(document.path(*node), "/person[1]");
+//! assert_eq!(probability.to_string(), "3/5");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod automaton;
+mod error;
+mod estimate;
+mod evaluator;
+mod explain;
+mod navigator;
+mod options;
+mod passes;
+mod query;
+mod sample;
+mod weight;
+
+pub use error::EvalError;
+pub use estimate::{EstimateOptions, Estimates};
+pub use evaluator::Evaluator;
+pub use explain::{Choice, Explanation, Settlement};
+pub use navigator::Navigator;
+pub use options::Options;
+pub use sample::{Sample, Sampler};

@@ -1,0 +1,56 @@
+//! Why an evaluation stopped.
+
+/// Why a query could not be evaluated.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum EvalError {
+    /// The query needs more automaton states than [`Options`](crate::Options) allows.
+    #[error("the query needs more automaton states than the state budget of {0} allows")]
+    StateBudget(usize),
+    /// An exact fraction outgrew the bits that [`Options`](crate::Options) allows.
+    #[error("an exact fraction grew past the limit of {0} bits")]
+    FractionSize(u64),
+    /// The query compiles to more steps than this limit.
+    #[error("the query passes the limit of {0} steps")]
+    QuerySize(usize),
+    /// An estimate needs more samples than this limit.
+    #[error("the estimate needs more than the limit of {0} samples")]
+    Samples(u64),
+    /// An estimate drew this many worlds in a row, and none agreed with the evidence.
+    #[error(
+        "the evidence is too unlikely to sample: none of the limit of {0} draws agreed with it"
+    )]
+    RareEvidence(u64),
+    /// No possible world agrees with the evidence.
+    #[error("the evidence is impossible: no world of the document agrees with it")]
+    ImpossibleEvidence,
+    /// The document does not bind this prefix.
+    #[error("the prefix `{0}` is not bound by the document")]
+    UnboundPrefix(String),
+    /// The document binds this prefix to several namespaces.
+    #[error("the document binds the prefix `{0}` to several namespaces")]
+    AmbiguousPrefix(String),
+    /// An argument is out of range, or is something that this version cannot evaluate.
+    #[error("{0}")]
+    Invalid(&'static str),
+}
+
+impl EvalError {
+    /// Whether a stated limit was reached, as opposed to the input being wrong.
+    pub fn is_limit(&self) -> bool {
+        use EvalError::{FractionSize, QuerySize, RareEvidence, Samples, StateBudget};
+        matches!(
+            self,
+            StateBudget(_) | FractionSize(_) | QuerySize(_) | Samples(_) | RareEvidence(_)
+        )
+    }
+}
+
+/// The failures that can occur inside a pass. It is one byte, so hot paths return it cheaply.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Exceeded {
+    States,
+    Bits,
+}
+
+pub(crate) type Bounded<T> = Result<T, Exceeded>;

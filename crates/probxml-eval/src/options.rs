@@ -1,0 +1,73 @@
+//! Arithmetic and budgets of an evaluation.
+
+use crate::EvalError;
+use crate::error::Exceeded;
+
+/// How to evaluate.
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub(crate) exact: bool,
+    pub(crate) state_budget: usize,
+    pub(crate) fraction_bits: u64,
+    pub(crate) grain: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options { exact: false, state_budget: 1 << 14, fraction_bits: 1 << 16, grain: 4096 }
+    }
+}
+
+impl Options {
+    /// Floats, and the default budgets.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Computes exact fractions.
+    #[must_use]
+    pub fn exact(self, exact: bool) -> Self {
+        Options { exact, ..self }
+    }
+
+    /// Whether fractions are asked for.
+    pub fn is_exact(&self) -> bool {
+        self.exact
+    }
+
+    /// The most automaton states that one node's distribution may have; 16,384 by default. The
+    /// tables of the automaton and the work at one node are capped in proportion.
+    #[must_use]
+    pub fn state_budget(self, states: usize) -> Self {
+        Options { state_budget: states, ..self }
+    }
+
+    /// The most bits in a numerator or denominator; 65,536 by default.
+    #[must_use]
+    pub fn fraction_bits(self, bits: u64) -> Self {
+        Options { fraction_bits: bits, ..self }
+    }
+
+    /// The number of nodes in a unit of parallel work. Results do not depend on it.
+    #[must_use]
+    pub fn grain(self, nodes: usize) -> Self {
+        Options { grain: nodes.max(1), ..self }
+    }
+
+    /// The cap on entries in one table of the automaton.
+    pub(crate) fn table_budget(&self) -> usize {
+        self.state_budget.saturating_mul(64).min(1 << 30)
+    }
+
+    /// The cap on pairs of states combined at once, and on states stored in large distributions.
+    pub(crate) fn work_budget(&self) -> usize {
+        self.state_budget.saturating_mul(1024)
+    }
+
+    pub(crate) fn describe(&self, exceeded: Exceeded) -> EvalError {
+        match exceeded {
+            Exceeded::States => EvalError::StateBudget(self.state_budget),
+            Exceeded::Bits => EvalError::FractionSize(self.fraction_bits),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The part of a document that a program can see.
+
+use std::sync::Arc;
+
+use probxml_model::{Content, Projection, ProjectionStep, Target, ValueFilter};
+use probxml_xpath::NodeTest;
+
+use super::{Formula, Program, Test, passes};
+
+impl Program {
+    /// Adds the program's steps to the projection, with `content` below its answers. With
+    /// `anywhere`, any node may stand for the root.
+    pub(crate) fn project(&self, projection: &mut Projection, content: Content, anywhere: bool) {
+        // Steps that test values become filters, and have no index in the projection.
+        let mut indexes: Vec<Option<usize>> = Vec::new();
+        for step in self.steps.iter() {
+            let Test::Node(tests) = &step.test else {
+                indexes.push(None);
+                continue;
+            };
+            let mut projected = ProjectionStep::new(step.descendant, narrowest(tests));
+            if matches!(projected.target, Target::Element(_)) {
+                projected.next = step.formula.steps().iter().filter_map(|&s| indexes[s]).collect();
+                let required = step.formula.conjuncts().iter().filter_map(|part| match part {
+                    Formula::Step(step) => indexes[*step],
+                    _ => None,
+                });
+                projected.required = required.collect();
+            } else {
+                projected.filter = self.filter(&step.formula, projected.target != Target::Text);
+            }
+            if step.formula.is_output() {
+                projected.content = content;
+            }
+            indexes.push(Some(projection.add_step(projected)));
+        }
+        for mut start in self.accept.steps().into_iter().filter_map(|step| indexes[step]) {
+            if anywhere && !projection.steps()[start].descendant {
+                let mut loose = projection.steps()[start].clone();
+                loose.descendant = true;
+                start = projection.add_step(loose);
+            }
+            projection.add_start(start);
+        }
+    }
+
+    /// The formula of an attribute or text step, as a test of the node's value.
+    fn filter(&self, formula: &Formula, is_attribute: bool) -> Option<ValueFilter> {
+        let tests: Vec<_> = (formula.steps().into_iter())
+            .filter_map(|step| match self.steps[step].test {
+                Test::Value(value) => Some((step, self.values[value].clone())),
+                Test::Node(_) => None,
+            })
+            .collect();
+        if tests.is_empty() {
+            return None;
+        }
+        let formula = formula.clone();
+        Some(Arc::new(move |value| {
+            formula.holds(true, &|step| {
+                let found = tests.binary_search_by_key(&step, |test| test.0);
+                found.is_ok_and(|index| passes(&tests[index].1, is_attribute, value))
+            })
+        }))
+    }
+}
+
+/// A target for the nodes that pass all the tests, which are of one kind.
+fn narrowest(tests: &[NodeTest]) -> Target {
+    let local = tests.iter().find_map(|test| match test {
+        NodeTest::Element(name) | NodeTest::Attribute(name) => name.local().map(str::to_owned),
+        _ => None,
+    });
+    match tests.first() {
+        Some(NodeTest::Element(_)) => Target::Element(local),
+        Some(NodeTest::Attribute(_)) => Target::Attribute(local),
+        _ => Target::Text,
+    }
+}
