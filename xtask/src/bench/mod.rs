@@ -1,0 +1,190 @@
+//! `cargo xtask bench`: the release binary against its peers, all as whole processes.
+
+mod auction;
+mod generate;
+mod growth;
+mod markup;
+mod peers;
+mod plot;
+mod problog;
+mod process;
+mod queries;
+mod report;
+mod views;
+mod workload;
+
+use std::ffi::OsStr;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use clap::{Subcommand, ValueEnum};
+
+use generate::{Pair, Shape};
+use peers::Peer;
+use process::Run;
+use report::Report;
+
+const SEED: u64 = 1;
+
+/// Times probxml against its peers, and rewrites the figures in docs/performance.md
+#[derive(clap::Args)]
+#[command(args_conflicts_with_subcommands = true)]
+pub(crate) struct Args {
+    #[command(subcommand)]
+    action: Option<Action>,
+    /// Run only these sections
+    #[arg(long, value_delimiter = ',', value_name = "SECTIONS")]
+    only: Vec<Section>,
+    /// Use a tenth of the data and one round, and leave the docs alone
+    #[arg(long)]
+    quick: bool,
+    /// Leave the docs alone
+    #[arg(long)]
+    no_write: bool,
+    /// Time this probxml, and build none
+    #[arg(long, value_name = "PATH")]
+    binary: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Only write a p-document and its certain twin
+    Generate {
+        shape: Shape,
+        /// In the shape's unit
+        size: u64,
+        #[arg(long, value_name = "DIR", default_value = ".")]
+        out: PathBuf,
+        #[arg(long, default_value_t = SEED)]
+        seed: u64,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Section {
+    Queries,
+    View,
+    Intersections,
+    Advised,
+    Nested,
+    Problog,
+    Shapes,
+    Growth,
+}
+
+pub(crate) fn run(args: Args) -> Result<()> {
+    if let Some(Action::Generate { shape, size, out, seed }) = args.action {
+        let pair = generate::generate(&out, shape, size, seed)?;
+        println!("{}\n{}", pair.uncertain.display(), pair.twin.display());
+        return Ok(());
+    }
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("no workspace")?;
+    let (mut bench, start) = (Bench::new(root, &args)?, Instant::now());
+    let chosen = |section: &&Section| args.only.is_empty() || args.only.contains(section);
+    for section in Section::value_variants().iter().filter(chosen) {
+        eprintln!("{section:?}, after {} s", start.elapsed().as_secs());
+        match section {
+            Section::Queries => queries::run(&mut bench),
+            Section::View => views::single(&mut bench),
+            Section::Intersections => views::intersections(&mut bench),
+            Section::Advised => views::advised(&mut bench),
+            Section::Nested => views::nested(&mut bench),
+            Section::Problog => problog::run(&mut bench),
+            Section::Shapes => growth::shapes(&mut bench),
+            Section::Growth => growth::run(&mut bench),
+        }?;
+    }
+    bench.report.print_targets();
+    if !(args.quick || args.no_write) {
+        bench.report.write(&root.join("docs"))?;
+    }
+    // After a failure the files stay, to be looked at.
+    Ok(fs::remove_dir_all(&bench.work)?)
+}
+
+/// What the sections share.
+struct Bench {
+    binary: PathBuf,
+    pugixml: Option<Peer>,
+    /// Cargo's target folder.
+    target: PathBuf,
+    /// For documents and outputs, all made in this run.
+    work: PathBuf,
+    /// The size of the main document.
+    megabytes: u64,
+    rounds: usize,
+    generated: Vec<((Shape, u64), Pair)>,
+    report: Report,
+}
+
+impl Bench {
+    fn new(root: &Path, args: &Args) -> Result<Self> {
+        let target = root.join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()));
+        let work = target.join("bench");
+        if work.exists() {
+            fs::remove_dir_all(&work)?;
+        }
+        fs::create_dir_all(&work)?;
+        let binary = match &args.binary {
+            Some(binary) => fs::canonicalize(binary).context("cannot find the binary")?,
+            None => build(root, &target)?,
+        };
+        let (megabytes, rounds) = if args.quick { (10, 1) } else { (100, 5) };
+        let (pugixml, generated) = (peers::pugixml(root, &work), Vec::new());
+        let report = Report::new();
+        Ok(Bench { binary, pugixml, target, work, megabytes, rounds, generated, report })
+    }
+
+    fn pair(&mut self, shape: Shape, size: u64) -> Result<Pair> {
+        if let Some((_, pair)) = self.generated.iter().find(|entry| entry.0 == (shape, size)) {
+            return Ok(pair.clone());
+        }
+        let pair = generate::generate(&self.work, shape, size, SEED)?;
+        self.generated.push(((shape, size), pair.clone()));
+        Ok(pair)
+    }
+
+    fn index_path(&self) -> PathBuf {
+        self.work.join("auction.pxi")
+    }
+
+    /// The index of the main document.
+    fn index(&mut self) -> Result<PathBuf> {
+        let (file, index) =
+            (self.pair(Shape::Auction, self.megabytes)?.uncertain, self.index_path());
+        if !index.exists() {
+            self.run(&self.binary, "index").arg("index").arg(file).arg("-o").arg(&index).time()?;
+        }
+        Ok(index)
+    }
+
+    /// A command. Those whose outputs are compared need different names.
+    fn run(&self, program: impl AsRef<OsStr>, name: &str) -> Run {
+        Run::new(program, self.work.join(format!("{name}.out")))
+    }
+
+    /// `probxml query`, still without its input.
+    fn query(&self, name: &str, xpath: &str) -> Run {
+        self.run(&self.binary, name).args(["query", xpath, "--format", "jsonl"])
+    }
+
+    fn pugixml(&self, pair: &Pair, xpath: &str) -> Option<Run> {
+        Some(self.run(&self.pugixml.as_ref()?.program, "pugixml").arg(&pair.twin).arg(xpath))
+    }
+}
+
+fn build(root: &Path, target: &Path) -> Result<PathBuf> {
+    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    cargo.current_dir(root).args([
+        "build",
+        "--release",
+        "--package",
+        "probxml-cli",
+        "--target-dir",
+    ]);
+    ensure!(cargo.arg(target).status()?.success(), "probxml does not build");
+    Ok(target.join("release/probxml"))
+}
