@@ -156,6 +156,23 @@ impl Builder {
         }
     }
 
+    /// Divides the probabilities of the innermost open node's children by `total`, unless that is
+    /// 0. In an excerpt, this scales a `mux` by a sum that includes the children left out.
+    pub fn divide_children(&mut self, total: &Fraction) {
+        let Some(mark) = self.open.last() else { return };
+        let Document { nodes, probabilities, .. } = &mut self.document;
+        let is_weighed = matches!(nodes[mark.node as usize].kind, Kind::Mux | Kind::Ind);
+        let mut next = mark.node as usize + 1;
+        while let Some(child) = nodes.get(next).filter(|_| is_weighed) {
+            if let Some(probability) = probabilities.get_mut(child.edge as usize)
+                && let Some(divided) = probability.checked_div(total)
+            {
+                *probability = divided;
+            }
+            next = child.end as usize;
+        }
+    }
+
     /// Lets the `exp` node keep exactly the children with these ordinals, counted from 1.
     ///
     /// # Panics

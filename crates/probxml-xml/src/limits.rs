@@ -1,0 +1,52 @@
+//! The stated limits. `docs/documents.md` lists them.
+
+use crate::error::{Fault, Result};
+
+/// Open elements, distributional ones included.
+pub(crate) const DEPTH: usize = 4_000_000;
+/// Nodes. Half of what a document can hold, which leaves room for the nodes that rules add.
+pub(crate) const NODES: u64 = 2_000_000_000;
+/// Entities inside entities.
+pub(crate) const ENTITY_DEPTH: usize = 200;
+/// Characters of one probability or score.
+pub(crate) const NUMBER_LENGTH: usize = 20_000;
+/// Bits of the exact sum of exclusive probabilities.
+pub(crate) const SUM_BITS: u64 = 65_536;
+/// Exclusive siblings with other nodes between them, whose native form is quadratic.
+pub(crate) const SCATTERED_SIBLINGS: usize = 2_000;
+
+const MIB: usize = 1 << 20;
+
+/// The most that `compressed` bytes of gzip may give.
+pub(crate) fn inflated_size(compressed: usize) -> usize {
+    compressed.saturating_mul(100).saturating_add(128 * MIB)
+}
+
+/// An allowance for work that the input does not pay for with its own length.
+#[derive(Debug)]
+pub(crate) struct Budget {
+    left: usize,
+    exhausted: &'static str,
+}
+
+impl Budget {
+    /// Bytes of text that a few bytes of input bring in.
+    pub(crate) fn expansion(input_size: usize) -> Self {
+        let exhausted = "limit on expansion reached: entities, attribute defaults and namespace \
+                         names may add 16 MiB plus 10 times the document's size";
+        Budget { left: input_size.saturating_mul(10).saturating_add(16 * MIB), exhausted }
+    }
+
+    /// Operations on machine words of very long numbers.
+    pub(crate) fn arithmetic(input_size: usize) -> Self {
+        let exhausted = "limit on exact arithmetic reached: too many probabilities or sums \
+                         have more than 600 digits";
+        Budget { left: input_size.saturating_mul(10).saturating_add(16 * MIB), exhausted }
+    }
+
+    pub(crate) fn spend(&mut self, amount: usize, at: usize) -> Result<()> {
+        let left = self.left.checked_sub(amount);
+        self.left = left.ok_or_else(|| Fault::limit(at, self.exhausted))?;
+        Ok(())
+    }
+}

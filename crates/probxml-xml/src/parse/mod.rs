@@ -1,0 +1,138 @@
+//! The parser: from tapes, in order, to elements and runs of text.
+//!
+//! It checks what needs context: nesting, namespaces and entities.
+
+mod namespaces;
+mod tags;
+mod text;
+
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+
+use self::namespaces::Namespaces;
+use self::tags::{Rewritten, Tag};
+use self::text::Run;
+use crate::ReadOptions;
+use crate::error::{Fault, Result, shown};
+use crate::scan::{Markup, Tape, TextClass, scan_in_order};
+use crate::syntax::{AttributeList, Entities, LineEnds, read_prolog};
+use crate::tree::Tree;
+
+/// Gives the whole document to `tree`. Returns a warning about entities, if there is one.
+pub(crate) fn parse(
+    text: &[u8],
+    options: &ReadOptions,
+    tree: &mut Tree<'_>,
+) -> Result<Option<Fault>> {
+    let (dtd, root_at) = read_prolog(text, options)?;
+    let mut namespaces = Namespaces::new();
+    let attribute_lists = (dtd.attribute_lists.into_iter())
+        .filter(|(_, list)| list.changes_values())
+        .map(|(element, list)| (namespaces.symbol(&element), Rc::new(list)))
+        .collect();
+    let mut parser = Parser {
+        tree,
+        namespaces,
+        entities: dtd.entities,
+        attribute_lists,
+        open: Vec::new(),
+        floor: 0,
+        has_root: false,
+        line_ends: LineEnds::AsWritten,
+        run: Run::default(),
+        rewritten: Rewritten::default(),
+        entity_tapes: Vec::new(),
+    };
+    scan_in_order(text, root_at, options.chunk_size, |tape, text, at| parser.take(tape, text, at))?;
+    parser.check_closed(text.len())?;
+    Ok(parser.entities.warning())
+}
+
+struct Parser<'a, 'p> {
+    tree: &'a mut Tree<'p>,
+    namespaces: Namespaces,
+    entities: Entities,
+    /// By the symbol of the element.
+    attribute_lists: HashMap<u32, Rc<AttributeList>>,
+    /// The symbols of the open elements.
+    open: Vec<u32>,
+    /// How many of them were opened outside the entity that is being read.
+    floor: usize,
+    has_root: bool,
+    line_ends: LineEnds,
+    run: Run,
+    rewritten: Rewritten,
+    entity_tapes: Vec<Tape>,
+}
+
+impl Parser<'_, '_> {
+    /// Takes a tape that covers `text`, which is found at `base`.
+    fn take(&mut self, tape: &mut Tape, text: &str, base: usize) -> Result<()> {
+        tape.translate(|name| self.namespaces.symbol(name));
+        let (symbols, mut attributes) = (&tape.translation[..], &tape.attributes[..]);
+        let mut text_start = 0;
+        for token in &tape.tokens {
+            let before = text_start..token.start as usize;
+            text_start = token.end as usize;
+            let is_tag =
+                matches!(token.markup, Markup::StartTag | Markup::EmptyTag | Markup::EndTag);
+            // A whole run between two tags is passed on unread: most are dropped.
+            match token.text {
+                TextClass::Blank if is_tag && self.run.is_empty() => {}
+                TextClass::Plain if is_tag && self.run.is_empty() && !self.open.is_empty() => {
+                    self.tree.text(|| &text[before.clone()], base + before.start)?;
+                }
+                _ => self.take_text(token, text, before.start, base)?,
+            }
+            let at = base + token.start as usize;
+            if token.markup == Markup::EndTag {
+                self.end_tag(symbols[token.symbol as usize], at)?;
+            } else if is_tag {
+                let own;
+                (own, attributes) = attributes.split_at(token.attribute_count as usize);
+                let symbol = symbols[token.symbol as usize];
+                let tag = Tag { symbol, at, attributes: own, symbols, text };
+                self.start_tag(&tag, token.traits, base)?;
+                if token.markup == Markup::EmptyTag {
+                    self.close()?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn end_tag(&mut self, symbol: u32, at: usize) -> Result<()> {
+        if self.open.last() != Some(&symbol) || self.open.len() == self.floor {
+            return Err(self.mismatch(symbol, at));
+        }
+        self.close()
+    }
+
+    #[inline(always)]
+    fn close(&mut self) -> Result<()> {
+        self.open.pop();
+        self.namespaces.leave(self.open.len());
+        self.tree.close()
+    }
+
+    #[cold]
+    fn mismatch(&self, symbol: u32, at: usize) -> Fault {
+        let found = shown(self.namespaces.name(symbol));
+        let message = match self.open[self.floor..].last() {
+            Some(&open) => {
+                format!("expected </{}>, found </{found}>", shown(self.namespaces.name(open)))
+            }
+            None => format!("</{found}> has no start tag"),
+        };
+        Fault::new(at, message)
+    }
+
+    /// At the end of the document or of an entity, all that it opened must be closed.
+    fn check_closed(&self, end: usize) -> Result<()> {
+        let Some(&open) = self.open[self.floor..].last() else { return Ok(()) };
+        let name = shown(self.namespaces.name(open));
+        Err(Fault::new(end, format!("the text ends before <{name}> is closed")))
+    }
+}

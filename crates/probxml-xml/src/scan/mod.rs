@@ -1,0 +1,14 @@
+//! Cutting content into tokens.
+//!
+//! Scanning needs no context but a place where markup starts, so chunks of one file are scanned on
+//! several threads. All that does need context is left to the parser, which takes the tapes in order.
+
+mod block;
+mod pipeline;
+mod scanner;
+mod symbols;
+mod tape;
+
+pub(crate) use pipeline::scan_in_order;
+pub(crate) use scanner::scan;
+pub(crate) use tape::{Attribute, Markup, Tape, TextClass, Token, Traits};

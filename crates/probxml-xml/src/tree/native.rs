@@ -1,0 +1,357 @@
+//! The rules of the native format, checked for every node, kept or not.
+
+use std::num::NonZeroU32;
+
+use probxml_model::{Builder, Fraction, Kind, NodeId};
+
+use super::keeper::Edge;
+use super::{Attributes, Meaning};
+use crate::error::{Fault, Result, shown};
+use crate::interner::Interner;
+use crate::number::{Arithmetic, Billionths, shown_sum};
+use crate::scan::Attribute;
+
+/// What a name in the native namespace stands for.
+pub(super) fn meaning(prefix: &str, local: &str, is_attribute: bool, at: usize) -> Result<Meaning> {
+    Ok(match (local, is_attribute) {
+        ("mux", false) => Meaning::Distribution(Kind::Mux),
+        ("ind", false) => Meaning::Distribution(Kind::Ind),
+        ("det", false) => Meaning::Distribution(Kind::Det),
+        ("exp", false) => Meaning::Distribution(Kind::Exp),
+        ("subset", false) => Meaning::Subset,
+        ("prob", true) => Meaning::Probability,
+        ("id", true) => Meaning::Id,
+        ("children", true) => Meaning::Children,
+        _ => {
+            let (what, known) = match is_attribute {
+                true => ("attribute", "prob, id and children"),
+                false => ("element", "mux, ind, det, exp and subset"),
+            };
+            let name = shown(format!("{prefix}:{local}").trim_start_matches(':'));
+            let message = format!("unknown {what} {name}; {} has {known}", crate::NAMESPACE);
+            return Err(Fault::new(at, message));
+        }
+    })
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Role {
+    Document,
+    Node(Kind),
+    Subset,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Open {
+    role: Role,
+    /// Whether its probability is the last of `long_probabilities`.
+    has_long_probability: bool,
+}
+
+/// An open `mux` or `exp`.
+#[derive(Debug)]
+struct Choice {
+    at: usize,
+    /// The sum of its short probabilities, and of the others if there are any.
+    billionths: u64,
+    rest: Option<Fraction>,
+    /// For `exp`: the number of its children, and the index of its first subset.
+    children: u32,
+    first_subset: usize,
+}
+
+#[derive(Debug)]
+struct Subset {
+    at: usize,
+    probability: Fraction,
+    ordinals: std::ops::Range<usize>,
+}
+
+/// What the native attributes of a tag say.
+pub(super) struct Marks {
+    pub(super) edge: Edge,
+    pub(super) id: Option<NonZeroU32>,
+    pub(super) ordinary_attributes: u32,
+}
+
+#[derive(Debug)]
+pub(super) struct Choices {
+    open: Vec<Open>,
+    choices: Vec<Choice>,
+    long_probabilities: Vec<Fraction>,
+    subsets: Vec<Subset>,
+    ordinals: Vec<u32>,
+    ids: Interner,
+}
+
+impl Choices {
+    pub(super) fn new() -> Self {
+        Choices {
+            open: vec![Open { role: Role::Document, has_long_probability: false }],
+            choices: Vec::new(),
+            long_probabilities: Vec::new(),
+            subsets: Vec::new(),
+            ordinals: Vec::new(),
+            ids: Interner::default(),
+        }
+    }
+
+    pub(super) fn long_probability(&self, slot: u32) -> Fraction {
+        self.long_probabilities[slot as usize].clone()
+    }
+
+    pub(super) fn persistent_id(&self, id: NonZeroU32) -> &str {
+        self.ids.get(id.get() - 1)
+    }
+
+    #[inline(always)]
+    fn role(&self) -> Role {
+        self.open[self.open.len() - 1].role
+    }
+
+    /// The kind of the innermost open node, or `None` inside a `subset`.
+    #[inline(always)]
+    pub(super) fn innermost(&self) -> Option<Kind> {
+        match self.role() {
+            Role::Node(kind) => Some(kind),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn open(
+        &mut self,
+        kind: Kind,
+        attributes: &Attributes<'_>,
+        at: usize,
+        arithmetic: &mut Arithmetic,
+    ) -> Result<Marks> {
+        let parent = self.role();
+        let is_weighed = matches!(parent, Role::Node(Kind::Mux | Kind::Ind));
+        let mut marks = Marks { edge: Edge::Certain, id: None, ordinary_attributes: 0 };
+        for (&meaning, written) in attributes.meanings.iter().zip(attributes.written) {
+            let at = at + written.offset as usize;
+            match meaning {
+                Meaning::Ordinary(_) if kind == Kind::Element => marks.ordinary_attributes += 1,
+                Meaning::Probability if is_weighed => {
+                    marks.edge = self.weigh(written, attributes.text, at, arithmetic)?;
+                }
+                Meaning::Id if kind == Kind::Element => {
+                    marks.id = self.register_id(written.value(attributes.text), at)?;
+                }
+                _ => return Err(misplaced(meaning, at)),
+            }
+        }
+        let refusal = match parent {
+            Role::Node(Kind::Exp) => {
+                marks.edge = self.next_ordinal();
+                None
+            }
+            Role::Node(_) => (is_weighed & matches!(marks.edge, Edge::Certain))
+                .then_some("a child of p:mux or p:ind needs a p:prob"),
+            Role::Document => {
+                (kind != Kind::Element).then_some("the root must be an ordinary element")
+            }
+            Role::Subset => Some("p:subset must be empty"),
+        };
+        if let Some(message) = refusal {
+            return Err(Fault::new(at, message));
+        }
+        let has_long_probability = matches!(marks.edge, Edge::Long(_));
+        self.open.push(Open { role: Role::Node(kind), has_long_probability });
+        if matches!(kind, Kind::Mux | Kind::Exp) {
+            let first_subset = self.subsets.len();
+            self.choices.push(Choice { at, billionths: 0, rest: None, children: 0, first_subset });
+        }
+        Ok(marks)
+    }
+
+    #[inline(always)]
+    fn weigh(
+        &mut self,
+        written: &Attribute,
+        text: &str,
+        at: usize,
+        arithmetic: &mut Arithmetic,
+    ) -> Result<Edge> {
+        let is_exclusive = self.role() == Role::Node(Kind::Mux);
+        let Some(short) = written.probability else {
+            let long = self.read_probability(written.value(text), is_exclusive, at, arithmetic)?;
+            self.long_probabilities.push(long);
+            return Ok(Edge::Long(self.long_probabilities.len() as u32 - 1));
+        };
+        if let Some(choice) = self.choices.last_mut().filter(|_| is_exclusive) {
+            choice.billionths += u64::from(short.0);
+        }
+        Ok(Edge::Short(short))
+    }
+
+    /// Parses any probability, and adds an exclusive one to the sum of the innermost choice.
+    #[inline(never)]
+    fn read_probability(
+        &mut self,
+        value: &str,
+        is_exclusive: bool,
+        at: usize,
+        arithmetic: &mut Arithmetic,
+    ) -> Result<Fraction> {
+        let refuse = |why: &dyn std::fmt::Display| {
+            Fault::new(at, format!("p:prob=\"{}\" is not a probability: {why}", shown(value)))
+        };
+        let probability = arithmetic.parse(value, at)?.map_err(|error| refuse(&error))?;
+        if probability > Fraction::ONE {
+            return Err(refuse(&"it is above 1"));
+        }
+        if let Some(choice) = self.choices.last_mut().filter(|_| is_exclusive) {
+            arithmetic.add(choice.rest.get_or_insert(Fraction::ZERO), &probability, at)?;
+        }
+        Ok(probability)
+    }
+
+    #[inline(never)]
+    fn register_id(&mut self, id: &str, at: usize) -> Result<Option<NonZeroU32>> {
+        match self.ids.insert(id) {
+            _ if id.is_empty() => Err(Fault::new(at, "p:id must not be empty")),
+            (index, true) => Ok(NonZeroU32::new(index + 1)),
+            _ => Err(Fault::new(at, format!("p:id=\"{}\" is given to two elements", shown(id)))),
+        }
+    }
+
+    fn next_ordinal(&mut self) -> Edge {
+        self.choices.last_mut().map_or(Edge::Certain, |exp| {
+            exp.children += 1;
+            Edge::Ordinal(exp.children)
+        })
+    }
+
+    #[inline(never)]
+    pub(super) fn open_subset(
+        &mut self,
+        attributes: &Attributes<'_>,
+        at: usize,
+        arithmetic: &mut Arithmetic,
+    ) -> Result<()> {
+        if self.role() != Role::Node(Kind::Exp) {
+            return Err(Fault::new(at, "p:subset must be a child of p:exp"));
+        }
+        let (mut probability, mut ordinals) = (None, None);
+        for (&meaning, written) in attributes.meanings.iter().zip(attributes.written) {
+            let (value, at) = (written.value(attributes.text), at + written.offset as usize);
+            match meaning {
+                Meaning::Probability => {
+                    probability = Some(self.read_probability(value, true, at, arithmetic)?);
+                }
+                Meaning::Children => ordinals = Some(self.read_ordinals(value, at)?),
+                _ => return Err(misplaced(meaning, at)),
+            }
+        }
+        let (Some(probability), Some(ordinals)) = (probability, ordinals) else {
+            return Err(Fault::new(at, "p:subset needs a p:prob and a p:children"));
+        };
+        self.subsets.push(Subset { at, probability, ordinals });
+        self.open.push(Open { role: Role::Subset, has_long_probability: false });
+        Ok(())
+    }
+
+    fn read_ordinals(&mut self, list: &str, at: usize) -> Result<std::ops::Range<usize>> {
+        let start = self.ordinals.len();
+        for item in list.split_ascii_whitespace() {
+            let ordinal = item.parse().ok().filter(|&ordinal| ordinal > 0).ok_or_else(|| {
+                let item = shown(item);
+                Fault::new(at, format!("p:children counts children from 1, but has \"{item}\""))
+            })?;
+            self.ordinals.push(ordinal);
+        }
+        self.ordinals[start..].sort_unstable();
+        match self.ordinals[start..].windows(2).find(|pair| pair[0] == pair[1]) {
+            Some(pair) => Err(Fault::new(at, format!("p:children lists {} twice", pair[0]))),
+            None => Ok(start..self.ordinals.len()),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn check_text<'v>(&self, value: impl Fn() -> &'v str, at: usize) -> Result<()> {
+        match self.role() {
+            Role::Node(Kind::Element | Kind::Det) => Ok(()),
+            role => Err(misplaced_text(role, value(), at)),
+        }
+    }
+
+    /// Checks the `mux` or `exp` that is about to close, and completes its node if that was built.
+    #[inline(always)]
+    pub(super) fn settle(
+        &mut self,
+        built: Option<(&mut Builder, NodeId)>,
+        arithmetic: &mut Arithmetic,
+    ) -> Result<()> {
+        match self.choices.pop() {
+            Some(choice) if choice.rest.is_some() || choice.billionths > Billionths::ONE.into() => {
+                self.settle_exactly(choice, built, arithmetic)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    #[inline(never)]
+    fn settle_exactly(
+        &mut self,
+        choice: Choice,
+        mut built: Option<(&mut Builder, NodeId)>,
+        arithmetic: &mut Arithmetic,
+    ) -> Result<()> {
+        let mut total = choice.rest.unwrap_or(Fraction::ZERO);
+        arithmetic.add(&mut total, &Billionths::fraction(choice.billionths), choice.at)?;
+        let is_mux = self.role() == Role::Node(Kind::Mux);
+        if !total.is_valid_total() {
+            let (name, total) = (if is_mux { "mux" } else { "exp" }, shown_sum(&total));
+            let message = format!("the probabilities of this p:{name} sum to {total}, more than 1");
+            return Err(Fault::new(choice.at, message));
+        }
+        let first_ordinal = self.subsets.get(choice.first_subset).map(|first| first.ordinals.start);
+        for subset in self.subsets.drain(choice.first_subset..) {
+            let ordinals = &self.ordinals[subset.ordinals];
+            if let Some(last) = ordinals.last().filter(|&&last| last > choice.children) {
+                let count = choice.children;
+                let message = format!("p:children lists child {last}, but the p:exp has {count}");
+                return Err(Fault::new(subset.at, message));
+            }
+            if let Some((builder, exp)) = &mut built {
+                builder.add_subset(*exp, subset.probability, ordinals);
+            }
+        }
+        self.ordinals.truncate(first_ordinal.unwrap_or(usize::MAX));
+        // The builder scales a sum above 1 too, but sees only the children that are kept.
+        if let (true, Some((builder, _))) = (is_mux && total > Fraction::ONE, built) {
+            builder.divide_children(&total);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn close(&mut self) {
+        if self.open.pop().is_some_and(|open| open.has_long_probability) {
+            self.long_probabilities.pop();
+        }
+    }
+}
+
+#[cold]
+fn misplaced(meaning: Meaning, at: usize) -> Fault {
+    let message = match meaning {
+        Meaning::Probability => "p:prob belongs on a child of p:mux or p:ind, or on p:subset",
+        Meaning::Id => "p:id belongs on an ordinary element",
+        Meaning::Children => "p:children belongs on p:subset",
+        _ => "a distributional element takes no ordinary attributes; p:prob needs its prefix",
+    };
+    Fault::new(at, message)
+}
+
+#[cold]
+fn misplaced_text(parent: Role, value: &str, at: usize) -> Fault {
+    let text = shown(value.trim_ascii());
+    let message = match parent {
+        Role::Subset => "p:subset must be empty".to_owned(),
+        _ => format!("the text \"{text}\" needs a p:det around it inside p:mux, p:ind or p:exp"),
+    };
+    Fault::new(at, message)
+}
