@@ -3,9 +3,8 @@
 //! Each step starts with all rows of its candidate lists. Joins with the steps below and above it,
 //! and its filter, strike rows out. What is left is exactly what the projection needs.
 
-use std::convert::Infallible;
-
-use probxml_model::{Projection, ProjectionStep};
+use probxml_model::{Projection, ProjectionStep, ValueFilter};
+use rayon::prelude::*;
 
 use crate::blocks::Blocks;
 use crate::candidates::{self, Entry};
@@ -16,6 +15,10 @@ use crate::schema::{List, NodeRow, ROOT_LIST, Schema, has_value};
 /// The cost of filtering a row, and of one round of joins over a row, in bytes of filtered text.
 const FILTER_COST: usize = 64;
 const JOIN_COST: usize = 32;
+
+/// A filter that costs more runs on all threads, in chunks of this many words of rows.
+const PARALLEL_COST: usize = 1 << 20;
+const CHUNK_WORDS: usize = 16;
 
 /// The indexes of the needed nodes and their content, without their ancestors.
 pub(crate) fn needed(blocks: Blocks, schema: &Schema, projection: &Projection) -> Decoded<Marks> {
@@ -72,26 +75,45 @@ impl<'a> Selection<'a> {
     }
 
     #[inline]
-    fn retain<E>(&mut self, mut keep: impl FnMut(usize) -> Result<bool, E>) -> Result<(), E> {
-        for (at, word) in self.words.iter_mut().enumerate() {
-            let mut struck = 0;
-            for bit in ones(*word) {
-                struck |= u64::from(!keep(at * 64 + bit)?) << bit;
-            }
-            *word &= !struck;
-            self.count -= struck.count_ones() as usize;
+    fn retain_rows(&mut self, blocks: Blocks, keep: impl Fn(NodeRow) -> bool) -> Decoded<()> {
+        if self.count > 0 {
+            let rows = self.list.nodes.rows(blocks)?;
+            self.count -= strike(&mut self.words, 0, |place| Ok(keep(rows(place))))?;
         }
         Ok(())
     }
 
-    #[inline]
-    fn retain_rows(&mut self, blocks: Blocks, keep: impl Fn(NodeRow) -> bool) -> Decoded<()> {
-        if self.count > 0 {
-            let rows = self.list.nodes.rows(blocks)?;
-            let Ok(()) = self.retain::<Infallible>(|place| Ok(keep(rows(place))));
-        }
+    fn retain_values(&mut self, blocks: Blocks, filter: &ValueFilter, share: bool) -> Decoded<()> {
+        let keep = |place| self.list.value(blocks, place).map(&**filter);
+        self.count -= if share {
+            let chunks = self.words.par_chunks_mut(CHUNK_WORDS).enumerate();
+            let struck = chunks.map(|(at, words)| strike(words, at * CHUNK_WORDS * 64, keep));
+            // Summed in order, so that the same damage is reported for any number of threads.
+            struck.collect::<Vec<_>>().into_iter().sum::<Decoded<usize>>()?
+        } else {
+            strike(&mut self.words, 0, keep)?
+        };
         Ok(())
     }
+}
+
+/// Clears the bits of the rows that `keep` rejects, and returns how many. Bit 0 is row `first`.
+#[inline]
+fn strike(
+    words: &mut [u64],
+    first: usize,
+    keep: impl Fn(usize) -> Decoded<bool>,
+) -> Decoded<usize> {
+    let mut count = 0;
+    for (at, word) in words.iter_mut().enumerate() {
+        let mut struck = 0;
+        for bit in ones(*word) {
+            struck |= u64::from(!keep(first + at * 64 + bit)?) << bit;
+        }
+        *word &= !struck;
+        count += struck.count_ones() as usize;
+    }
+    Ok(count)
 }
 
 #[inline]
@@ -124,11 +146,15 @@ impl Joiner<'_> {
 
     fn filter(&mut self, step: usize) -> Decoded<()> {
         let Some(filter) = &self.steps[step].filter else { return Ok(()) };
-        for selection in self.selections[step].iter_mut().filter(|s| has_value(s.list.kind)) {
-            let list = selection.list;
-            selection.retain(|place| list.value(self.blocks, place).map(&**filter))?;
+        let (blocks, share) = (self.blocks, self.filter_cost(step) > PARALLEL_COST);
+        let own = self.selections[step].iter_mut().filter(|s| has_value(s.list.kind));
+        let retain = |selection: &mut Selection| selection.retain_values(blocks, filter, share);
+        if share {
+            let own: Vec<_> = own.collect();
+            own.into_par_iter().map(retain).collect::<Vec<_>>().into_iter().collect()
+        } else {
+            own.into_iter().try_for_each(retain)
         }
-        Ok(())
     }
 
     fn join(&mut self) -> Decoded<()> {

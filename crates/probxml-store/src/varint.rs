@@ -100,5 +100,5 @@ impl<'a> Cursor<'a> {
 
 #[inline]
 pub(crate) fn utf8(bytes: &[u8], offset: usize) -> Decoded<&str> {
-    str::from_utf8(bytes).map_err(|_| Damage::at(offset, "text is not UTF-8"))
+    simdutf8::basic::from_utf8(bytes).map_err(|_| Damage::at(offset, "text is not UTF-8"))
 }

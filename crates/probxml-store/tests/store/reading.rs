@@ -146,6 +146,21 @@ fn nested_projection() -> Projection {
 }
 
 #[test]
+fn a_filter_over_much_text_is_shared_among_threads() {
+    let rng = &mut Rng::with_seed(1);
+    let mut record = |name: &str| {
+        let text = if rng.bool() { "x".to_owned() } else { "é".repeat(200) };
+        Shape::Element(name.into(), vec![Shape::Text(text)])
+    };
+    let records = (0..12_000).map(|index| record(["a", "b", "b"][index % 3])).collect();
+    let document = Shape::Element("a".into(), records).uncertain(rng, 100);
+    let (part, projection) = (stored(&document), nested_projection());
+    assert!(
+        describe(&part.project(&projection).unwrap()) == describe(&projection.apply(&document))
+    );
+}
+
+#[test]
 fn a_million_levels_and_a_million_children() {
     for deep in [true, false] {
         let mut builder = Builder::new();
