@@ -32,6 +32,12 @@ impl Budget {
         left.map(drop).ok_or(PatternError::OutOfBudget(self.granted))
     }
 
+    /// Gives up what is left, for work that is too large to count.
+    pub fn exhaust(&mut self) -> PatternError {
+        self.left = 0;
+        PatternError::OutOfBudget(self.granted)
+    }
+
     /// Runs optional work on at most `steps` of the budget. Gives `None` if that work fails, and
     /// an error only if the whole budget has run out.
     pub fn attempt<T>(

@@ -102,6 +102,22 @@ impl Pattern {
         Pattern { steps }
     }
 
+    /// The steps down to `depth`, without what follows.
+    ///
+    /// # Panics
+    /// If there is no step at `depth`.
+    pub fn truncated(&self, depth: usize) -> Pattern {
+        assert!(depth > 0, "depths count from 1");
+        Pattern { steps: self.steps[..depth].to_vec() }
+    }
+
+    /// This pattern, then `//`, then `lower`.
+    pub fn followed_by_descendant(&self, lower: &Pattern) -> Pattern {
+        let mut steps = [&self.steps[..], &lower.steps].concat();
+        steps[self.depth()].axis = Axis::Descendant;
+        Pattern { steps }
+    }
+
     /// The subtree at `depth`, as a pattern of its own.
     ///
     /// # Panics
@@ -149,6 +165,17 @@ impl Pattern {
     pub fn uncertain_depths(&self) -> impl Iterator<Item = usize> {
         let uncertain = |step: &Node| !step.conditions.iter().all(Condition::is_certain);
         (1..).zip(&self.steps).filter(move |(_, step)| uncertain(step)).map(|(depth, _)| depth)
+    }
+
+    /// For each predicate, its depth and the main branch with that predicate alone.
+    pub fn each_predicate(&self) -> impl Iterator<Item = (usize, Pattern)> {
+        self.steps.iter().enumerate().flat_map(move |(index, step)| {
+            step.conditions.iter().map(move |condition| {
+                let mut alone = self.main_branch();
+                alone.steps[index].conditions.push(condition.clone());
+                (index + 1, alone)
+            })
+        })
     }
 
     /// The pattern without the predicates of its output (the paper's v′).

@@ -1,0 +1,156 @@
+//! The compensated views that contain the query, and so can be members of an intersection.
+
+use probxml_pattern::{Budget, Pattern, PatternError};
+use rustc_hash::FxHashSet;
+
+use crate::Navigation;
+use crate::navigation::{divided_route, route};
+use crate::problem::{Access, Problem, Source};
+
+/// The second round takes compensations from this many candidates, and lays them on this many views.
+const LENDERS: usize = 32;
+
+#[derive(Clone)]
+pub(crate) struct Candidate {
+    pub(crate) view: usize,
+    /// The view unfolded with its compensation.
+    pub(crate) pattern: Pattern,
+    pub(crate) navigation: Option<Navigation>,
+    /// Whether the values are the pattern's probabilities. Otherwise they only tell the nodes.
+    pub(crate) exact: bool,
+    pub(crate) cost: u128,
+}
+
+/// Candidates, cheapest first.
+pub(crate) struct Candidates<'a> {
+    problem: &'a Problem<'a>,
+    targets: &'a [Pattern],
+    /// Views that cost this much are of no interest.
+    ceiling: u128,
+    seen: FxHashSet<(usize, String)>,
+    pub(crate) all: Vec<Candidate>,
+}
+
+impl<'a> Candidates<'a> {
+    /// Each view alone, with the rest of the query, and with only the certain part of that rest.
+    pub(crate) fn new(
+        problem: &'a Problem<'a>,
+        targets: &'a [Pattern],
+        ceiling: u128,
+        budget: &mut Budget,
+    ) -> Result<Self, PatternError> {
+        let (seen, all) = Default::default();
+        let mut candidates = Candidates { problem, targets, ceiling, seen, all };
+        for (source, rest) in candidates.rests() {
+            if rest.depth() == 1 {
+                candidates.add(source, &source.pattern.suffix(source.pattern.depth()), budget)?;
+            }
+            candidates.add(source, &rest, budget)?;
+            candidates.add(source, &rest.certain_part(), budget)?;
+        }
+        candidates.sort();
+        Ok(candidates)
+    }
+
+    /// Adds compensations that keep only some predicates: those of one step of the query, or those
+    /// of another candidate. Adds too the views with their output's predicates divided away.
+    pub(crate) fn widen(&mut self, budget: &mut Budget) -> Result<(), PatternError> {
+        let mut keys = FxHashSet::default();
+        let distinct = self.all.iter().filter(|c| c.exact && keys.insert(c.pattern.key()));
+        let lenders: Vec<_> = distinct.take(LENDERS).map(|c| c.pattern.clone()).collect();
+        let mut rests: Vec<_> = self.rests().collect();
+        rests.sort_by_key(|(source, _)| self.problem.cost(source.view, Access::Navigate));
+        rests.retain(|(source, rest)| {
+            keys.insert(format!("{} {}", source.pattern.key(), rest.depth()))
+        });
+        for (source, rest) in rests.into_iter().take(LENDERS) {
+            let partial = rest.uncertain_depths().map(|kept| rest.keep_uncertain(|d| d == kept));
+            let borrowed = (lenders.iter().filter(|lender| lender.depth() >= rest.depth()))
+                .map(|lender| lender.suffix(lender.depth() - rest.depth() + 1))
+                .filter(|compensation| compensation.contains(&rest));
+            for compensation in [rest.certain_part()].into_iter().chain(partial).chain(borrowed) {
+                self.add(source, &compensation, budget)?;
+                self.add_divided(source, &compensation, budget)?;
+            }
+        }
+        self.sort();
+        Ok(())
+    }
+
+    /// Each source with each suffix of the query whose prefix it contains.
+    fn rests(&self) -> impl Iterator<Item = (&'a Source, Pattern)> + use<'a> {
+        let (problem, targets, ceiling) = (self.problem, self.targets, self.ceiling);
+        (problem.sources_with_ids())
+            .filter(move |source| problem.cost(source.view, Access::List) < ceiling)
+            .flat_map(move |source| rests(source, targets).map(move |rest| (source, rest)))
+    }
+
+    fn sort(&mut self) {
+        self.all.retain(|candidate| candidate.cost < self.ceiling);
+        // Among equals, larger patterns come first, since fewer of them are needed.
+        self.all.sort_by_cached_key(|c| (c.cost, std::cmp::Reverse(c.pattern.size())));
+    }
+
+    fn add(
+        &mut self,
+        source: &Source,
+        compensation: &Pattern,
+        budget: &mut Budget,
+    ) -> Result<(), PatternError> {
+        let Some(unfolded) = source.pattern.compensate(compensation) else { return Ok(()) };
+        let Some(pattern) = self.if_new(source, &unfolded, budget)? else { return Ok(()) };
+        let (navigation, exact) = match route(source, std::slice::from_ref(&unfolded), budget)? {
+            Ok(route) => (route.navigation, true),
+            Err(_) => (Some(Navigation::new(compensation.to_query())), false),
+        };
+        self.push(source, pattern, navigation, exact);
+        Ok(())
+    }
+
+    fn add_divided(
+        &mut self,
+        source: &Source,
+        compensation: &Pattern,
+        budget: &mut Budget,
+    ) -> Result<(), PatternError> {
+        if let Some(unfolded) = source.pattern.without_output_predicates().compensate(compensation)
+            && let Some(pattern) = self.if_new(source, &unfolded, budget)?
+            && let Some(navigation) = divided_route(&source.pattern, &unfolded, budget)?
+        {
+            self.push(source, pattern, Some(navigation), true);
+        }
+        Ok(())
+    }
+
+    /// The minimal form of `unfolded`, unless the source has given it before.
+    fn if_new(
+        &mut self,
+        source: &Source,
+        unfolded: &Pattern,
+        budget: &mut Budget,
+    ) -> Result<Option<Pattern>, PatternError> {
+        // Candidates are kept, so they are priced by their memory.
+        budget.spend(8 * unfolded.size())?;
+        let pattern = unfolded.minimized();
+        Ok(self.seen.insert((source.view, pattern.key())).then_some(pattern))
+    }
+
+    fn push(
+        &mut self,
+        source: &Source,
+        pattern: Pattern,
+        navigation: Option<Navigation>,
+        exact: bool,
+    ) {
+        let access = if navigation.is_some() { Access::Navigate } else { Access::List };
+        let cost = self.problem.cost(source.view, access);
+        self.all.push(Candidate { view: source.view, pattern, navigation, exact, cost });
+    }
+}
+
+/// The suffixes of the targets whose prefixes the source contains.
+pub(crate) fn rests(source: &Source, targets: &[Pattern]) -> impl Iterator<Item = Pattern> {
+    targets.iter().flat_map(|target| {
+        source.pattern.contained_prefixes(target).into_iter().map(|depth| target.suffix(depth))
+    })
+}

@@ -1,0 +1,200 @@
+//! Formulas over several views (the paper's TPIrewrite).
+
+use num_traits::{One, Zero};
+use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
+
+use crate::candidates::{Candidate, Candidates};
+use crate::factors::{EXISTENCE, Factors};
+use crate::nodes::smallest_subset;
+use crate::problem::Problem;
+use crate::system::{Equation, Exponent, solve};
+use crate::{Member, Navigation, Plan, Rule};
+
+/// How often the search solves the system again for a cheaper formula.
+const RETRIES: usize = 16;
+
+/// A member of a formula, and the factors of its value unless it only filters.
+pub(crate) struct Term {
+    pub(crate) candidate: Candidate,
+    pub(crate) exponent: Exponent,
+    pub(crate) factors: Option<Vec<usize>>,
+}
+
+pub(crate) struct Formula {
+    pub(crate) rule: Rule,
+    pub(crate) terms: Vec<Term>,
+    /// The factors of the query.
+    pub(crate) target: Vec<usize>,
+    pub(crate) definitions: Vec<Intersection>,
+}
+
+impl Formula {
+    pub(crate) fn cost(&self) -> u128 {
+        self.terms.iter().map(|term| term.candidate.cost).sum()
+    }
+
+    pub(crate) fn plan(&self) -> Plan {
+        let member = |Term { candidate, exponent, .. }: &Term| Member {
+            view: candidate.view,
+            exponent: (*exponent.numer(), *exponent.denom() as u32),
+            navigation: candidate.navigation.clone().map(|navigation| match exponent.is_zero() {
+                true => Navigation::new(navigation.compensation),
+                false => navigation,
+            }),
+        };
+        Plan::Formula(self.terms.iter().map(member).collect())
+    }
+}
+
+/// Candidates by their index, with their exponents.
+pub(crate) type Choice = Vec<(usize, Exponent)>;
+
+/// The candidates and the query, cut into factors.
+pub(crate) struct System<'a> {
+    pub(crate) candidates: Candidates<'a>,
+    pub(crate) factors: Factors,
+    pub(crate) target: Vec<usize>,
+    /// For each exact candidate, its factors.
+    products: Vec<Option<Vec<usize>>>,
+}
+
+impl<'a> System<'a> {
+    /// The system of the candidates that cost less than `ceiling`.
+    pub(crate) fn new(
+        problem: &'a Problem<'a>,
+        targets: &'a [Pattern],
+        ceiling: u128,
+        budget: &mut Budget,
+    ) -> Result<Self, PatternError> {
+        let candidates = Candidates::new(problem, targets, ceiling, budget)?;
+        let mut factors = Factors::new(targets);
+        let target = factors.of(targets, budget)?;
+        let mut system = System { candidates, factors, target, products: Vec::new() };
+        system.factorise(budget)?;
+        Ok(system)
+    }
+
+    fn factorise(&mut self, budget: &mut Budget) -> Result<(), PatternError> {
+        let product = |candidate: &Candidate| {
+            let pattern = std::slice::from_ref(&candidate.pattern);
+            candidate.exact.then(|| self.factors.of(pattern, budget)).transpose()
+        };
+        self.products = self.candidates.all.iter().map(product).collect::<Result<_, _>>()?;
+        Ok(())
+    }
+
+    pub(crate) fn equations(&self) -> impl Iterator<Item = Equation<'_>> {
+        (0..self.products.len()).filter_map(|index| self.equation(index))
+    }
+
+    fn equation(&self, index: usize) -> Option<Equation<'_>> {
+        Some((index, self.products[index].as_deref()?))
+    }
+
+    /// A cheap formula, if there is any. Finding the very cheapest is NP-hard.
+    pub(crate) fn cheapest(
+        &mut self,
+        budget: &mut Budget,
+    ) -> Result<Option<Formula>, PatternError> {
+        let mut best = self.choose(&[], budget)?;
+        if best.is_none() {
+            self.candidates.widen(budget)?;
+            self.factorise(budget)?;
+            best = self.choose(&[], budget)?;
+        }
+        let Some(mut best) = best else { return Ok(None) };
+        // Cheap members come first, but many of them can cost more than a few dearer ones.
+        let (mut barred, mut untried) = (Vec::new(), best.clone());
+        for _ in 0..RETRIES {
+            let Some((index, _)) = untried.pop() else { break };
+            barred.push(index);
+            match self.choose(&barred, budget) {
+                Ok(Some(other)) if self.cost(&other) < self.cost(&best) => {
+                    untried.clone_from(&other);
+                    best = other;
+                }
+                _ => drop(barred.pop()),
+            }
+        }
+        Ok(Some(self.formula(best)))
+    }
+
+    fn cost(&self, choice: &Choice) -> u128 {
+        choice.iter().map(|&(index, _)| self.candidates.all[index].cost).sum()
+    }
+
+    /// A solution without the `barred` equations, with the filters that it needs and nothing more.
+    fn choose(
+        &self,
+        barred: &[usize],
+        budget: &mut Budget,
+    ) -> Result<Option<Choice>, PatternError> {
+        let equations = self.equations().filter(|(index, _)| !barred.contains(index));
+        let Some(solution) = solve(equations, &self.target, budget)? else { return Ok(None) };
+        let solved: Vec<_> = solution.iter().map(|&(index, _)| index).collect();
+        let all: Vec<_> = (0..self.products.len()).collect();
+        let filters = smallest_subset(&all, |extra| {
+            self.fixes_path(solved.iter().chain(extra).copied(), budget)
+        })?;
+        let Some(filters) = filters else { return Ok(None) };
+        // A filter has an equation too, which may make another member needless.
+        let mut choice = with_filters(solution, &filters);
+        for needless in solved.iter().rev().chain(&filters).filter(|_| !filters.is_empty()) {
+            let rest: Vec<_> = choice.iter().map(|c| c.0).filter(|i| i != needless).collect();
+            let equations = rest.iter().filter_map(|&index| self.equation(index));
+            if let Some(solution) = solve(equations, &self.target, budget)?
+                && self.fixes_path(rest.iter().copied(), budget)?
+            {
+                choice = with_filters(solution, &rest);
+            }
+        }
+        if choice.iter().any(|(_, exponent)| u32::try_from(*exponent.denom()).is_err()) {
+            return Err(budget.exhaust());
+        }
+        Ok(Some(choice))
+    }
+
+    /// Whether a node that all these candidates may select passes the certain part of the query.
+    /// The equations hold for such nodes only.
+    fn fixes_path(
+        &self,
+        chosen: impl Iterator<Item = usize>,
+        budget: &mut Budget,
+    ) -> Result<bool, PatternError> {
+        let paths = chosen.map(|index| self.candidates.all[index].pattern.certain_part());
+        crate::nodes::is_within(paths.collect(), self.factors.context.members(), budget)
+    }
+
+    pub(crate) fn formula(&self, mut choice: Choice) -> Formula {
+        choice.sort_by_key(|&(index, _)| self.candidates.all[index].view);
+        let term = |(index, exponent): (usize, Exponent)| Term {
+            candidate: self.candidates.all[index].clone(),
+            factors: self.products[index].clone().filter(|_| !exponent.is_zero()),
+            exponent,
+        };
+        let terms: Vec<_> = choice.into_iter().map(term).collect();
+        let independent = |term: &Term| {
+            term.factors.as_deref() == Some(&[EXISTENCE])
+                || (term.exponent.is_one()
+                    && term.factors.iter().flatten().all(|factor| self.target.contains(factor)))
+        };
+        let rule = if terms.iter().all(independent) {
+            Rule::IndependentViews
+        } else if terms.iter().any(|term| term.candidate.navigation.is_some()) {
+            Rule::CompensatedViews
+        } else {
+            Rule::LinearSystem
+        };
+        let (target, definitions) = (self.target.clone(), self.factors.definitions.clone());
+        Formula { rule, terms, target, definitions }
+    }
+}
+
+fn with_filters(mut solution: Choice, filters: &[usize]) -> Choice {
+    for &filter in filters {
+        if solution.iter().all(|&(index, _)| index != filter) {
+            solution.push((filter, Exponent::zero()));
+        }
+    }
+    solution
+}

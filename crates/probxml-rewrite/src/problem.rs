@@ -1,0 +1,154 @@
+//! The query and the views as patterns, and what it costs to read a view.
+
+use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
+use probxml_xpath::Query;
+
+use crate::{Options, View, ViewKind};
+
+/// The steps granted to a simplification that the planner can do without.
+pub(crate) const SIMPLIFICATION: u64 = 100_000;
+/// The most patterns that an intersection is spelled out as.
+const MOST_ALTERNATIVES: usize = 64;
+
+/// What is done with a view. The numbers weigh its stored size.
+#[derive(Clone, Copy)]
+pub(crate) enum Access {
+    List = 1,
+    Navigate = 4,
+    Merge = 8,
+}
+
+/// The cost of opening a view, in bytes.
+const OPENING: u64 = 256;
+
+/// A query in two forms.
+#[derive(Default)]
+pub(crate) struct Forms {
+    /// As a union of satisfiable intersections, each one pattern where that is possible.
+    pub(crate) branches: Vec<Intersection>,
+    /// As a union of minimal patterns, if that is short.
+    pub(crate) alternatives: Option<Vec<Pattern>>,
+}
+
+impl Forms {
+    fn new(query: &Query, budget: &mut Budget) -> Result<Self, PatternError> {
+        let (mut branches, mut all, mut complete) = (Vec::new(), Vec::<Pattern>::new(), true);
+        for branch in Intersection::branches_of(query, budget)? {
+            let found = budget.attempt(SIMPLIFICATION, |budget| branch.alternatives(budget))?;
+            match found.as_deref() {
+                Some([]) => {}
+                Some([only]) => branches.push(Intersection::new([only.clone()])),
+                _ => branches
+                    .push(Intersection::new(branch.members().iter().map(Pattern::minimized))),
+            }
+            let found = found.filter(|found| found.len() <= MOST_ALTERNATIVES);
+            complete &= found.is_some();
+            for pattern in found.into_iter().flatten() {
+                budget.spend(all.len())?;
+                if !all.iter().any(|other| other.contains(&pattern)) {
+                    all.retain(|other| !pattern.contains(other));
+                    all.push(pattern);
+                }
+            }
+        }
+        if complete && (all.len() == 1 || branches.iter().all(|b| b.members().len() == 1)) {
+            branches = all.iter().map(|pattern| Intersection::new([pattern.clone()])).collect();
+        }
+        Ok(Forms { branches, alternatives: complete.then_some(all) })
+    }
+}
+
+/// Stored results that one pattern describes.
+pub(crate) struct Source {
+    pub(crate) view: usize,
+    pub(crate) pattern: Pattern,
+    /// Whether the view has no other results. If it has, they have other names.
+    pub(crate) whole: bool,
+    pub(crate) may_nest: bool,
+}
+
+/// A view as the planner reads it.
+#[derive(Default)]
+pub(crate) struct Entry {
+    pub(crate) alternatives: Option<Vec<Pattern>>,
+    pub(crate) sources: Vec<Source>,
+    /// Why the definition could not be read.
+    pub(crate) error: Option<PatternError>,
+}
+
+impl Entry {
+    fn new(index: usize, view: &View, budget: &mut Budget) -> Result<Self, PatternError> {
+        let alternatives = Forms::new(view.definition(), budget)?.alternatives;
+        let patterns = alternatives.as_deref().unwrap_or_default();
+        let outputs: Vec<_> = patterns.iter().map(|p| p.suffix(p.depth()).main_branch()).collect();
+        let mut sources = Vec::new();
+        for (own, pattern) in patterns.iter().enumerate() {
+            let mut apart = true;
+            for other in (0..patterns.len()).filter(|&other| other != own) {
+                let both = Intersection::new([outputs[own].clone(), outputs[other].clone()]);
+                apart = apart && !both.is_satisfiable(budget)?;
+            }
+            if apart {
+                let (pattern, whole) = (pattern.clone(), patterns.len() == 1);
+                sources.push(Source { view: index, pattern, whole, may_nest: view.may_nest });
+            }
+        }
+        Ok(Entry { alternatives, sources, error: None })
+    }
+}
+
+pub(crate) struct Problem<'a> {
+    pub(crate) query: &'a Query,
+    /// Empty, and without alternatives, if `error` is set.
+    pub(crate) forms: Forms,
+    pub(crate) error: Option<PatternError>,
+    pub(crate) views: &'a [View],
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) options: &'a Options,
+    /// The size taken for a view that has none: the largest that is known.
+    unknown_size: u64,
+}
+
+impl<'a> Problem<'a> {
+    pub(crate) fn new(query: &'a Query, views: &'a [View], options: &'a Options) -> Self {
+        let (forms, error) = match Forms::new(query, &mut options.stage_budget(0)) {
+            Ok(forms) => (forms, None),
+            Err(error) => (Forms::default(), Some(error)),
+        };
+        let entry = |(index, view)| {
+            Entry::new(index, view, &mut options.stage_budget(0))
+                .unwrap_or_else(|error| Entry { error: Some(error), ..Entry::default() })
+        };
+        let entries = views.iter().enumerate().map(entry).collect();
+        let unknown_size = views.iter().filter_map(|view| view.size).max().unwrap_or(0);
+        Problem { query, forms, error, views, entries, options, unknown_size }
+    }
+
+    /// The budget of one stage of the search.
+    pub(crate) fn budget(&self) -> Budget {
+        self.options.stage_budget(self.views.len())
+    }
+
+    /// The patterns whose intersection the query is, unless it is a union.
+    pub(crate) fn targets(&self) -> Option<&[Pattern]> {
+        match &self.forms.branches[..] {
+            [only] => Some(only.members()),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn has_ids(&self, view: usize) -> bool {
+        self.views[view].kind() != ViewKind::Copy
+    }
+
+    /// The sources that can be intersected.
+    pub(crate) fn sources_with_ids(&self) -> impl Iterator<Item = &Source> {
+        let sources = self.entries.iter().flat_map(|entry| &entry.sources);
+        sources.filter(|source| self.has_ids(source.view))
+    }
+
+    pub(crate) fn cost(&self, view: usize, access: Access) -> u128 {
+        let size = self.views[view].size.unwrap_or(self.unknown_size);
+        u128::from(OPENING) + access as u128 * (u128::from(size) + 1)
+    }
+}

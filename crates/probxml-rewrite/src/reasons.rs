@@ -1,0 +1,159 @@
+//! Why a view was not used, and what is missing, in plain words.
+
+use probxml_pattern::{Budget, Intersection, Pattern};
+use probxml_xpath::Query;
+
+use crate::candidates::rests;
+use crate::factors::EXISTENCE;
+use crate::formula::System;
+use crate::navigation::Obstacle;
+use crate::problem::{Problem, SIMPLIFICATION, Source};
+use crate::report::Missing;
+use crate::search::Search;
+use crate::single::Finding;
+use crate::system::solve;
+use crate::{View, ViewKind};
+
+/// How many views are tried as the one that would complete a formula.
+const SUGGESTIONS: usize = 3;
+
+/// The reason for leaving `view` out. `planned` is whether other views answer the query.
+pub(crate) fn rejection(search: &Search, view: usize, planned: Option<bool>) -> String {
+    let (problem, entry) = (search.problem, &search.problem.entries[view]);
+    match &search.findings[view] {
+        Finding::Answers(_) if planned.is_none() => {
+            "it answers the query alone, but not by the strategy that was asked for".to_owned()
+        }
+        Finding::Answers(_) if planned == Some(true) && !problem.has_ids(view) => {
+            "it answers the query too, but it is a copy, whose answers have no ids".to_owned()
+        }
+        Finding::Answers(_) => "it answers the query too, but costs no less to read".to_owned(),
+        Finding::Nodes { source, obstacle, .. } => obstructed(&entry.sources[*source], obstacle),
+        Finding::Undecided(error) => error.to_string(),
+        Finding::Insufficient if entry.sources.is_empty() => match entry.alternatives.as_deref() {
+            Some([]) => "it selects nothing in any document".to_owned(),
+            _ => "it is a union or an intersection that is not equivalent to the query".to_owned(),
+        },
+        Finding::Insufficient => {
+            let reason = insufficient(problem, &entry.sources);
+            match (reason, problem.has_ids(view)) {
+                (Ok(lack), false) => {
+                    format!("{lack}, and a copy cannot be intersected with others")
+                }
+                (Ok(lack), true) if planned.is_some() => {
+                    format!("{lack}, and the plan does without it")
+                }
+                (Ok(reason) | Err(reason), _) => reason,
+            }
+        }
+    }
+}
+
+/// "`[c]` on `b`", for a pattern whose only predicate is at `depth`.
+fn predicate((depth, alone): (usize, Pattern)) -> String {
+    let path = alone.to_path();
+    let step = &path.steps()[depth - 1];
+    format!("`[{}]` on `{}`", step.predicates()[0], step.test())
+}
+
+fn obstructed(source: &Source, obstacle: &Obstacle) -> String {
+    let view = &source.pattern;
+    let why = match obstacle {
+        Obstacle::Dependent { probe } => {
+            let (upper, budget) =
+                (view.without_output_predicates(), &mut Budget::new(SIMPLIFICATION));
+            let looks =
+                |(_, alone): &(_, Pattern)| alone.is_independent_of(probe, budget) == Ok(false);
+            let culprit = upper.each_predicate().find(looks).map(predicate);
+            format!(
+                "{} can look inside its results, so a stored probability is not independent of \
+                 what the query asks there",
+                culprit.as_deref().unwrap_or("a predicate")
+            )
+        }
+        Obstacle::Overlap { shared } => format!(
+            "two matches of `{}` can share {shared} nodes, and whether the lower one's conditions \
+             hold above the upper result is not stored",
+            view.suffix(view.depth() - view.last_token_depth() + 1)
+        ),
+    };
+    format!("it has the answer nodes but not their probabilities: {why}")
+}
+
+/// What the view lacks if it has all answers below its results (`Ok`), or why it has not (`Err`).
+fn insufficient(problem: &Problem, sources: &[Source]) -> Result<String, String> {
+    let branches = &problem.forms.branches;
+    let reaches =
+        |source: &&Source, branch: &Intersection| rests(source, branch.members()).next().is_some();
+    let Some(source) = sources.iter().find(|s| branches.iter().all(|branch| reaches(s, branch)))
+    else {
+        if sources.iter().any(|source| branches.iter().any(|branch| reaches(&source, branch))) {
+            return Err("it serves only some branches of the union".to_owned());
+        }
+        let targets = || branches.iter().flat_map(Intersection::members);
+        let leads = |view: &Pattern| targets().any(|q| !view.contained_prefixes(q).is_empty());
+        let Some(Source { pattern, .. }) = sources.iter().find(|s| leads(&s.pattern.main_branch()))
+        else {
+            return Err(
+                "its path does not lead to all answers of the query, or above them".to_owned()
+            );
+        };
+        let culprit = pattern.each_predicate().find(|(_, alone)| !leads(alone)).map(predicate);
+        let culprit = culprit.as_deref().unwrap_or("a combination of predicates");
+        return Err(format!(
+            "it requires {culprit}, which the query does not, so it may lack answers"
+        ));
+    };
+    for branch in branches {
+        let rest = rests(source, branch.members()).last();
+        let Some(unfolded) = rest.and_then(|rest| source.pattern.compensate(&rest)) else {
+            continue;
+        };
+        for target in branch.members() {
+            if !target.main_branch().contains(&unfolded) {
+                return Ok(format!("alone it does not ensure the path `{}`", target.main_branch()));
+            }
+            if let Some(lack) =
+                target.each_predicate().find(|(_, alone)| !alone.contains(&unfolded))
+            {
+                return Ok(format!("alone it does not check {}", predicate(lack)));
+            }
+        }
+    }
+    Ok("alone it does not check the query's predicates together".to_owned())
+}
+
+/// The factors that no formula over the views gives, and a view with which there is a plan.
+pub(crate) fn missing(problem: &Problem) -> Missing {
+    let (factors, suggestions) = missing_factors(problem).unwrap_or_default();
+    let targets = problem.targets().unwrap_or_default();
+    let related = (problem.entries.iter().zip(problem.views))
+        .filter(|(entry, _)| entry.sources.iter().any(|s| rests(s, targets).next().is_some()));
+    let mut views: Vec<_> = related.map(|(_, view)| view.clone()).collect();
+    let copies = problem.views.iter().all(|view| view.kind() == ViewKind::Copy);
+    let kind = if copies { ViewKind::Copy } else { ViewKind::Plain };
+    let completes = |definition: &Query| {
+        views.push(View::new("", definition.clone()).with_kind(kind));
+        let found = Search::new(&Problem::new(problem.query, &views, problem.options)).solution();
+        views.pop();
+        found.is_some()
+    };
+    let view = suggestions.into_iter().take(SUGGESTIONS).find(completes);
+    Missing { factors, view: view.as_ref().unwrap_or(problem.query).to_string() }
+}
+
+/// The fewest factors found that would complete the system, in words; and views that may give them.
+fn missing_factors(problem: &Problem) -> Option<(Vec<String>, Vec<Query>)> {
+    let budget = &mut problem.budget();
+    let system = System::new(problem, problem.targets()?, u128::MAX, budget).ok()?;
+    let suffices = |given: &[&usize]| {
+        let given = given.iter().map(|&factor| (usize::MAX, std::slice::from_ref(factor)));
+        Ok(solve(system.equations().chain(given), &system.target, budget)?.is_some())
+    };
+    let factors: Vec<_> = system.target.iter().collect();
+    let lacking = crate::nodes::smallest_subset(&factors, suffices).ok()??;
+    let query = |factor: usize| system.factors.definitions[factor].to_query();
+    let words = lacking.iter().rev().map(|&&factor| crate::explain::factor(factor, &query(factor)));
+    let others = lacking.iter().map(|&&factor| factor).filter(|&factor| factor != EXISTENCE);
+    Some((words.collect(), [EXISTENCE].into_iter().chain(others).map(query).collect()))
+}

@@ -1,0 +1,100 @@
+//! What each view can do alone (the paper's TPrewrite).
+
+use probxml_pattern::{Budget, Pattern, PatternError};
+use probxml_xpath::{Axis, NameTest, Namespace, NodeTest, Path, Predicate, Query, Step};
+
+use crate::navigation::{Obstacle, Route, route, union};
+use crate::problem::{Access, Problem, Source};
+use crate::{Member, Navigation, Plan, Rule};
+
+/// What one view gives of the query.
+pub(crate) enum Finding {
+    /// The answers and their probabilities.
+    Answers(Route),
+    /// The answers, by this compensation of the source with this index.
+    Nodes {
+        source: usize,
+        compensation: Query,
+        obstacle: Obstacle,
+    },
+    /// Less than that.
+    Insufficient,
+    Undecided(PatternError),
+}
+
+impl Route {
+    pub(crate) fn plan(&self, view: usize) -> Plan {
+        Plan::Formula(vec![Member { view, exponent: (1, 1), navigation: self.navigation.clone() }])
+    }
+
+    pub(crate) fn access(&self) -> Access {
+        if self.navigation.is_some() { Access::Navigate } else { Access::List }
+    }
+}
+
+/// The finding for each view.
+pub(crate) fn examine_all(problem: &Problem) -> Vec<Finding> {
+    let budget = &mut problem.budget();
+    let finding = |view| examine(problem, view, budget).unwrap_or_else(Finding::Undecided);
+    (0..problem.views.len()).map(finding).collect()
+}
+
+fn examine(problem: &Problem, view: usize, budget: &mut Budget) -> Result<Finding, PatternError> {
+    let entry = &problem.entries[view];
+    let same = Finding::Answers(Route { rule: Rule::EquivalentView, navigation: None });
+    let definition = problem.views[view].definition();
+    if definition == problem.query {
+        return Ok(same);
+    }
+    if let Some(error) = problem.error.as_ref().or(entry.error.as_ref()) {
+        return Err(error.clone());
+    }
+    if problem.forms.branches.is_empty() {
+        let navigation = Some(Navigation::new(contradiction()));
+        return Ok(Finding::Answers(Route { rule: Rule::NoAnswer, navigation }));
+    }
+    let (Some(wanted), Some(stored)) = (&problem.forms.alternatives, &entry.alternatives) else {
+        return match probxml_pattern::equivalent(problem.query, definition, budget) {
+            Ok(true) => Ok(same),
+            Err(error) if error.is_limit() => Err(error),
+            _ => Ok(Finding::Insufficient),
+        };
+    };
+    budget.spend(wanted.len() * stored.len())?;
+    if covers(stored, wanted) && covers(wanted, stored) {
+        return Ok(same);
+    }
+    for (index, source) in entry.sources.iter().enumerate() {
+        let unfolded: Option<Vec<_>> = wanted.iter().map(|q| unfold(source, q, wanted)).collect();
+        let Some(unfolded) = unfolded else { continue };
+        return Ok(match route(source, &unfolded, budget)? {
+            Ok(route) => Finding::Answers(route),
+            Err(obstacle) => {
+                let lower = |whole: &Pattern| whole.suffix(source.pattern.depth()).minimized();
+                let compensation = union(&unfolded.iter().map(lower).collect::<Vec<_>>());
+                Finding::Nodes { source: index, compensation, obstacle }
+            }
+        });
+    }
+    Ok(Finding::Insufficient)
+}
+
+/// Whether the first union contains the second.
+fn covers(wide: &[Pattern], narrow: &[Pattern]) -> bool {
+    narrow.iter().all(|narrow| wide.iter().any(|wide| wide.contains(narrow)))
+}
+
+/// The compensated view that has all answers of `branch` and none outside `query` (Fact 1).
+fn unfold(source: &Source, branch: &Pattern, query: &[Pattern]) -> Option<Pattern> {
+    (source.pattern.contained_prefixes(branch).into_iter())
+        .filter_map(|depth| source.pattern.compensate(&branch.suffix(depth)))
+        .find(|unfolded| covers(query, std::slice::from_ref(unfolded)))
+}
+
+/// `*[*][not(*)]`
+fn contradiction() -> Query {
+    let any = NodeTest::Element(NameTest::new(Namespace::Any, None));
+    let step = |predicates| Path::new(vec![Step::new(Axis::Child, any.clone(), predicates)]);
+    let child = Predicate::Exists(step(Vec::new()));
+    Query::Path(step(vec![child.clone(), Predicate::Not(Box::new(child))]))
+}
