@@ -59,6 +59,8 @@ pub(crate) enum Cause {
     Limit,
     /// A score does not fit its scale, and the format has another scale that might.
     Scale,
+    /// A document that looked like a scored format is native after all.
+    Native,
 }
 
 impl Fault {

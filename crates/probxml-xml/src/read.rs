@@ -98,18 +98,19 @@ fn read_text(
             .map_err(|second| if second.cause() == Cause::Scale { first } else { second }),
         other => other,
     };
-    let reading = on_either_scale(options.format)?;
-    if options.format != Format::Auto {
-        return Ok(reading);
-    }
-    let better = match reading.format {
-        Format::Native => None,
-        Format::Plain => Format::of_names(reading.document.names()),
-        _ => is_native(&reading.document).then_some(Format::Native),
+    let attempt = |format| match on_either_scale(format) {
+        Err(fault) if fault.cause() == Cause::Native => once(Format::Native, false),
+        other => other,
     };
-    let Some(format) = better else { return Ok(reading) };
-    drop(reading);
-    on_either_scale(format)
+    let reading = attempt(options.format)?;
+    let is_undecided = options.format == Format::Auto && reading.format == Format::Plain;
+    match is_undecided.then(|| Format::of_names(reading.document.names())).flatten() {
+        Some(format) => {
+            drop(reading);
+            attempt(format)
+        }
+        None => Ok(reading),
+    }
 }
 
 fn read_once(
@@ -121,15 +122,12 @@ fn read_once(
     let mut tree = Tree::new(text.len(), options, projection, attempt);
     let mut warnings = Vec::from_iter(parse::parse(text, options, &mut tree)?);
     let (document, preset) = tree.finish(&mut warnings)?;
-    let unscored = if is_native(&document) { Format::Native } else { Format::Plain };
+    let is_native = document.namespaces().any(|(_, uri)| uri == NAMESPACE);
+    let unscored = if is_native { Format::Native } else { Format::Plain };
     Ok(Reading {
         document,
         format: preset.unwrap_or(unscored),
         note: preset.map(|preset| preset.note(options.scale.as_ref(), attempt.in_percent)),
         warnings: warnings.into_iter().map(|warning| warning.locate(text).to_string()).collect(),
     })
-}
-
-fn is_native(document: &Document) -> bool {
-    document.namespaces().any(|(_, uri)| uri == NAMESPACE)
 }

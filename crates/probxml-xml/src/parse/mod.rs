@@ -13,11 +13,11 @@ use hashbrown::HashMap;
 use self::namespaces::Namespaces;
 use self::tags::{Rewritten, Tag};
 use self::text::Run;
-use crate::ReadOptions;
 use crate::error::{Fault, Result, shown};
-use crate::scan::{Markup, Tape, TextClass, scan_in_order};
+use crate::scan::{Lesson, Markup, Summary, Tape, TextClass, scan_in_order};
 use crate::syntax::{AttributeList, Entities, LineEnds, read_prolog};
 use crate::tree::Tree;
+use crate::{ReadOptions, limits};
 
 /// Gives the whole document to `tree`. Returns a warning about entities, if there is one.
 pub(crate) fn parse(
@@ -44,7 +44,11 @@ pub(crate) fn parse(
         rewritten: Rewritten::default(),
         entity_tapes: Vec::new(),
     };
-    scan_in_order(text, root_at, options.chunk_size, |tape, text, at| parser.take(tape, text, at))?;
+    scan_in_order(text, root_at, options.chunk_size, |tape, text, at| {
+        parser.take(tape, text, at)?;
+        parser.teach(tape);
+        Ok(())
+    })?;
     parser.check_closed(text.len())?;
     Ok(parser.entities.warning())
 }
@@ -71,8 +75,9 @@ impl Parser<'_, '_> {
     fn take(&mut self, tape: &mut Tape, text: &str, base: usize) -> Result<()> {
         tape.translate(|name| self.namespaces.symbol(name));
         let (symbols, mut attributes) = (&tape.translation[..], &tape.attributes[..]);
-        let mut text_start = 0;
-        for token in &tape.tokens {
+        let (mut next, mut text_start) = (0, 0);
+        while let Some(token) = tape.tokens.get(next) {
+            next += 1;
             let before = text_start..token.start as usize;
             text_start = token.end as usize;
             let is_tag =
@@ -94,12 +99,37 @@ impl Parser<'_, '_> {
                 let symbol = symbols[token.symbol as usize];
                 let tag = Tag { symbol, at, attributes: own, symbols, text };
                 self.start_tag(&tag, token.traits, base)?;
-                if token.markup == Markup::EmptyTag {
-                    self.close()?;
+                if let Some(summary) = tape.summaries.get(token.summary as usize)
+                    && self.try_to_skip(summary, tape.scope)
+                {
+                    next = summary.end_token as usize + 1;
+                    text_start = tape.tokens[next - 1].end as usize;
+                    attributes = &tape.attributes[summary.attributes as usize..];
+                } else if token.markup != Markup::EmptyTag {
+                    continue;
                 }
+                self.close()?;
             }
         }
         Ok(())
+    }
+
+    /// Lets later scans onto the tape summarise content, if any can be skipped.
+    fn teach(&self, tape: &mut Tape) {
+        let Some(text_interest) = self.tree.text_interest() else { return };
+        tape.teach(self.namespaces.scope(), text_interest, |symbol, is_attribute| {
+            let has_list = !is_attribute && self.attribute_lists.contains_key(&symbol);
+            let meaning = self.namespaces.known_meaning(symbol, is_attribute).filter(|_| !has_list);
+            meaning.map_or(Lesson::UNKNOWN, |meaning| self.tree.lesson(meaning, is_attribute))
+        });
+    }
+
+    /// Passes over the content of the element just opened, if it is checked and not needed.
+    #[inline(always)]
+    fn try_to_skip(&mut self, summary: &Summary, scope: u64) -> bool {
+        scope == self.namespaces.scope()
+            && self.open.len() + summary.nodes as usize <= limits::DEPTH
+            && self.tree.try_to_skip(summary)
     }
 
     #[inline(always)]

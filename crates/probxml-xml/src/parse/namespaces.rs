@@ -40,6 +40,7 @@ struct Shadowed {
     depth: usize,
     prefix: u32,
     uri: u32,
+    outer_scope: u64,
 }
 
 #[derive(Debug, Default)]
@@ -52,6 +53,9 @@ pub(super) struct Namespaces {
     /// The namespace of each prefix.
     bindings: Vec<u32>,
     shadowed: Vec<Shadowed>,
+    /// The number of the innermost declaration in force, and of the latest.
+    scope: u64,
+    declarations: u64,
     /// By symbol, namespace, and whether an attribute has the name.
     meanings: HashMap<(u32, u32, bool), Meaning>,
     attribute_meanings: Vec<Meaning>,
@@ -90,6 +94,18 @@ impl Namespaces {
         self.names.get(symbol)
     }
 
+    /// A number that is the same at two times only if all bindings are.
+    #[inline(always)]
+    pub(super) fn scope(&self) -> u64 {
+        self.scope
+    }
+
+    /// What the symbol means now, if that is what it meant when it was last used.
+    pub(super) fn known_meaning(&self, symbol: u32, is_attribute: bool) -> Option<Meaning> {
+        let last = &self.symbols[symbol as usize].last_uses[usize::from(is_attribute)];
+        (self.bindings[last.prefix as usize] == last.uri).then_some(last.meaning)
+    }
+
     pub(super) fn is_declaration(&self, symbol: u32) -> bool {
         let rest = self.name(symbol).strip_prefix("xmlns");
         rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(':'))
@@ -119,7 +135,9 @@ impl Namespaces {
         tree.declare_namespace(&prefix, uri, at)?;
         let prefix = self.prefix(&prefix);
         let uri = std::mem::replace(&mut self.bindings[prefix as usize], self.uris.insert(uri).0);
-        self.shadowed.push(Shadowed { depth, prefix, uri });
+        self.shadowed.push(Shadowed { depth, prefix, uri, outer_scope: self.scope });
+        self.declarations += 1;
+        self.scope = self.declarations;
         Ok(())
     }
 
@@ -128,6 +146,7 @@ impl Namespaces {
     pub(super) fn leave(&mut self, depth: usize) {
         while let Some(shadowed) = self.shadowed.pop_if(|shadowed| shadowed.depth == depth) {
             self.bindings[shadowed.prefix as usize] = shadowed.uri;
+            self.scope = shadowed.outer_scope;
         }
     }
 

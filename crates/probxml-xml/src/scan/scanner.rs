@@ -1,6 +1,7 @@
 //! The scanner, which checks everything that can be checked of one token alone.
 
 use super::block::Block;
+use super::summary::{Summariser, TagTally};
 use super::{Attribute, Markup, Tape, TextClass, Token, Traits};
 use crate::error::{Fault, Result, shown};
 use crate::number::Billionths;
@@ -16,7 +17,14 @@ const LONGEST_CHUNK: usize = (u32::MAX - 64) as usize;
 pub(crate) fn scan<'a>(input: &'a [u8], limit: usize, tape: &mut Tape) -> (&'a str, Option<Fault>) {
     tape.clear();
     let window = &input[..input.len().min(LONGEST_CHUNK)];
-    let fault = scan_tokens(window, limit.min(window.len()), tape).err();
+    let limit = limit.min(window.len());
+    let summaries = std::mem::take(&mut tape.summaries);
+    let mut summariser = Summariser::new(tape.text_interest.unwrap_or(0), summaries);
+    let fault = match tape.text_interest {
+        Some(_) => scan_tokens::<true>(window, limit, tape, &mut summariser).err(),
+        None => scan_tokens::<false>(window, limit, tape, &mut summariser).err(),
+    };
+    tape.summaries = summariser.summaries;
     let covered = tape.tokens.last().map_or(0, |token| token.end as usize);
     let reached = fault.as_ref().map_or(covered, Fault::at);
     if window.len() < input.len() && reached == window.len() {
@@ -29,6 +37,7 @@ pub(crate) fn scan<'a>(input: &'a [u8], limit: usize, tape: &mut Tape) -> (&'a s
     match check_characters(&window[..checked]) {
         (text, Some(bad)) if bad.at() <= reached => {
             cut(&mut tape.tokens, bad.at() as u32);
+            tape.summaries.clear();
             (text, Some(bad))
         }
         (text, _) => (text, fault),
@@ -47,23 +56,51 @@ fn cut(tokens: &mut Vec<Token>, at: u32) {
 #[inline(always)]
 fn text_only(text: TextClass, end: usize) -> Token {
     let (start, end, traits) = (end as u32, end as u32, Traits::default());
-    Token { start, end, symbol: 0, attribute_count: 0, text, markup: Markup::Ignored, traits }
+    Token {
+        start,
+        end,
+        symbol: 0,
+        attribute_count: 0,
+        summary: u32::MAX,
+        text,
+        markup: Markup::Ignored,
+        traits,
+    }
 }
 
-fn scan_tokens(input: &[u8], limit: usize, tape: &mut Tape) -> Result<()> {
+#[inline(always)]
+fn scan_tokens<const SUMMARISE: bool>(
+    input: &[u8],
+    limit: usize,
+    tape: &mut Tape,
+    summariser: &mut Summariser,
+) -> Result<()> {
     let mut at = 0;
     loop {
         let (text, start) = character_data(input, at);
-        let mut token = text_only(text, start);
+        let (mut token, mut tally) = (text_only(text, start), TagTally::default());
         if start >= limit {
             tape.tokens.push(token);
             return Ok(());
         }
-        match markup(input, tape, &mut token) {
+        match markup(input, tape, &mut token, &mut tally) {
             Ok(end) => at = end,
             Err(fault) => {
                 tape.tokens.push(text_only(text, start));
                 return Err(fault);
+            }
+        }
+        if SUMMARISE {
+            summariser.text(text);
+            match token.markup {
+                Markup::EndTag => {
+                    summariser.close(token.symbol, &mut tape.tokens, tape.attributes.len())
+                }
+                Markup::StartTag | Markup::EmptyTag => {
+                    let lesson = tape.symbols.facts[token.symbol as usize].as_element;
+                    summariser.open(&token, tape.tokens.len(), lesson, tally);
+                }
+                _ => summariser.other_markup(),
             }
         }
         token.end = at as u32;
@@ -105,7 +142,7 @@ fn character_data(input: &[u8], mut at: usize) -> (TextClass, usize) {
 
 /// Fills in the token for the markup at its start, and returns the markup's end.
 #[inline(always)]
-fn markup(input: &[u8], tape: &mut Tape, token: &mut Token) -> Result<usize> {
+fn markup(input: &[u8], tape: &mut Tape, token: &mut Token, tally: &mut TagTally) -> Result<usize> {
     let start = token.start as usize;
     let second = input.get(start + 1).copied();
     if matches!(second, Some(b'!' | b'?')) {
@@ -139,7 +176,7 @@ fn markup(input: &[u8], tape: &mut Tape, token: &mut Token) -> Result<usize> {
                 return Ok(at + 2);
             }
             Some(_) if at > before_space => {
-                at = attribute(input, at, tape, token, &mut has_prefixed)?;
+                at = attribute(input, at, tape, token, tally, &mut has_prefixed)?;
             }
             _ => return Err(Cursor::new(input, at).expected("'>', '/>' or a space in this tag")),
         }
@@ -153,6 +190,7 @@ fn attribute(
     start: usize,
     tape: &mut Tape,
     token: &mut Token,
+    tally: &mut TagTally,
     has_prefixed: &mut bool,
 ) -> Result<usize> {
     let (symbol, name_end) = tape.symbols.read(input, start)?;
@@ -171,12 +209,14 @@ fn attribute(
     token.traits.may_clash |= facts.has_prefix & *has_prefixed;
     *has_prefixed |= facts.has_prefix;
     let value = &input[value_start..value_end];
+    let probability = if facts.is_prob { Billionths::parse(value) } else { None };
+    tally.add(facts.as_attribute, probability);
     tape.attributes.push(Attribute {
         symbol,
         offset: start as u32 - token.start,
         value_start: value_start as u32,
         value_end: value_end as u32,
-        probability: if facts.is_prob { Billionths::parse(value) } else { None },
+        probability,
     });
     Ok(value_end + 1)
 }

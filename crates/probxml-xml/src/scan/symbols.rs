@@ -1,5 +1,6 @@
 //! Numbering the names in tags, so that each is checked only once.
 
+use super::Lesson;
 use super::block::Block;
 use crate::error::Result;
 use crate::interner::Interner;
@@ -7,7 +8,7 @@ use crate::syntax::Cursor;
 
 const CACHE_BITS: u32 = 10;
 
-/// What the scanner needs to know of a name when an attribute has it.
+/// What the scanner knows of a name.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Facts {
     pub(super) declares_namespace: bool,
@@ -15,6 +16,8 @@ pub(super) struct Facts {
     pub(super) is_prob: bool,
     /// The serial number of the last tag that had this attribute.
     pub(super) last_tag: u64,
+    pub(super) as_element: Lesson,
+    pub(super) as_attribute: Lesson,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -82,6 +85,8 @@ impl Symbols {
                 has_prefix: name.contains(':'),
                 is_prob: name.ends_with(":prob"),
                 last_tag: 0,
+                as_element: Lesson::UNKNOWN,
+                as_attribute: Lesson::UNKNOWN,
             });
         }
         if name.len() < Block::SIZE {

@@ -1,6 +1,7 @@
 //! The tokens of one chunk. Offsets count from the chunk's start.
 
 use super::symbols::Symbols;
+use super::{Lesson, Summary};
 use crate::number::Billionths;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +44,8 @@ pub(crate) struct Token {
     pub(crate) symbol: u32,
     /// How many of the tape's attributes, after those of earlier tokens, are this tag's.
     pub(crate) attribute_count: u32,
+    /// For a start tag, the index of its summary, if the tape has such an index.
+    pub(crate) summary: u32,
     pub(crate) text: TextClass,
     pub(crate) markup: Markup,
     pub(crate) traits: Traits,
@@ -71,7 +74,12 @@ impl Attribute {
 pub(crate) struct Tape {
     pub(crate) tokens: Vec<Token>,
     pub(crate) attributes: Vec<Attribute>,
+    pub(crate) summaries: Vec<Summary>,
     pub(super) symbols: Symbols,
+    /// The namespace bindings that the summaries assume, by the parser's number for them.
+    pub(crate) scope: u64,
+    /// The steps that text might match. Without it, nothing is summarised.
+    pub(super) text_interest: Option<u64>,
     /// The parser's number for each of this tape's symbols.
     pub(crate) translation: Vec<u32>,
 }
@@ -81,9 +89,24 @@ impl Tape {
         const MOST_SYMBOLS_KEPT: usize = 1 << 14;
         self.tokens.clear();
         self.attributes.clear();
+        self.summaries.clear();
         if self.symbols.len() > MOST_SYMBOLS_KEPT {
             self.symbols = Symbols::default();
             self.translation.clear();
+        }
+    }
+
+    /// Prepares the tape to summarise. `lesson` takes a translated symbol, and whether it is the
+    /// name of an attribute.
+    pub(crate) fn teach(
+        &mut self,
+        scope: u64,
+        text_interest: u64,
+        lesson: impl Fn(u32, bool) -> Lesson,
+    ) {
+        (self.scope, self.text_interest) = (scope, Some(text_interest));
+        for (facts, &symbol) in self.symbols.facts.iter_mut().zip(&self.translation) {
+            (facts.as_element, facts.as_attribute) = (lesson(symbol, false), lesson(symbol, true));
         }
     }
 

@@ -4,6 +4,7 @@ mod format;
 mod groups;
 mod rule;
 mod scorer;
+mod values;
 mod weigh;
 
 pub use format::Format;

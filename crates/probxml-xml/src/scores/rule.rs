@@ -128,8 +128,13 @@ impl Rule {
         Ok(rule)
     }
 
+    /// Where the score stands, for messages.
+    pub(super) fn source(&self) -> String {
+        self.key.clone().unwrap_or_else(|| self.path())
+    }
+
     /// The path from the element to its score.
-    pub(super) fn path(&self) -> String {
+    fn path(&self) -> String {
         let element = self.element.as_deref().unwrap_or("*");
         let holder = match &self.holder {
             Some((holder, true)) => format!("//{holder}"),

@@ -1,12 +1,13 @@
 //! Finding the scores while the document is read, also in the parts that are not kept.
 
-use probxml_model::{Document, Fraction, ParseFractionError};
+use probxml_model::{Document, Fraction};
 
 use super::groups::{Groups, Member};
+use super::values::Values;
 use super::weigh::weigh;
 use super::{Format, Rule, Scale};
 use crate::ReadOptions;
-use crate::error::{Cause, Fault, Result, Tally, shown};
+use crate::error::{Fault, Result, shown};
 use crate::interner::Interner;
 use crate::number::Arithmetic;
 use crate::tree::Attributes;
@@ -30,7 +31,7 @@ struct Matcher {
     attribute: Option<u32>,
     rank: Option<u32>,
     /// Whether this is NLSML's rule, and the scale is not known.
-    may_be_percent: bool,
+    is_nlsml: bool,
     /// The innermost of its candidates.
     innermost: Option<usize>,
     has_found_score: bool,
@@ -51,8 +52,7 @@ pub(crate) struct Scorer {
     user_rules: usize,
     /// The format, and whether it applies even if none of its scores is found.
     preset: Option<(Format, bool)>,
-    in_percent: bool,
-    strict: bool,
+    values: Values,
     /// The local name and node index of each open element.
     open: Vec<(u32, u32)>,
     candidates: Vec<Candidate>,
@@ -60,7 +60,6 @@ pub(crate) struct Scorer {
     listeners: Vec<(usize, usize)>,
     groups: Groups,
     first_score_at: Option<usize>,
-    blanks: Tally,
 }
 
 impl Scorer {
@@ -83,8 +82,8 @@ impl Scorer {
             && !root_namespace.contains("mrcpv2");
         let mut matchers = Vec::new();
         for mut rule in options.rules.iter().cloned().chain(built_in) {
-            let may_be_percent = is_open_scale && matchers.len() >= options.rules.len();
-            let percent = Fraction::new(100, 1).filter(|_| may_be_percent && attempt.in_percent);
+            let is_nlsml = is_open_scale && matchers.len() >= options.rules.len();
+            let percent = Fraction::new(100, 1).filter(|_| is_nlsml && attempt.in_percent);
             rule.scale = options.scale.clone().or(percent.map(Scale)).or(rule.scale);
             let mut number = |name: &String| locals.insert(name).0;
             matchers.push(Matcher {
@@ -94,7 +93,7 @@ impl Scorer {
                 attribute: rule.attribute.as_ref().map(&mut number),
                 rank: rule.rank.as_ref().map(&mut number),
                 rule,
-                may_be_percent,
+                is_nlsml,
                 innermost: None,
                 has_found_score: false,
             });
@@ -104,16 +103,33 @@ impl Scorer {
                 matchers,
                 user_rules: options.rules.len(),
                 preset,
-                in_percent: attempt.in_percent,
-                strict: options.strict,
+                values: Values::new(options.strict, attempt.in_percent),
                 open: Vec::new(),
                 candidates: Vec::new(),
                 listeners: Vec::new(),
                 groups: Groups::new(options.strict),
                 first_score_at: None,
-                blanks: Tally::default(),
             })
         })
+    }
+
+    pub(crate) fn has_preset(&self) -> bool {
+        self.preset.is_some()
+    }
+
+    /// Whether a rule might make something of a node with this local name. Attributes matter only
+    /// through their elements.
+    pub(crate) fn looks_at(&self, local: u32, is_attribute: bool) -> bool {
+        let names = |matcher: &Matcher| {
+            matcher.element.is_none_or(|element| element == local)
+                || matcher.holder.is_some_and(|(holder, _)| holder == local)
+        };
+        !is_attribute && self.matchers.iter().any(names)
+    }
+
+    /// Whether the text of the innermost open element is a score.
+    pub(crate) fn awaits_text(&self) -> bool {
+        self.listeners.last().is_some_and(|listener| listener.0 == self.open.len())
     }
 
     /// Whether elements vanish, so that a projection cannot be followed while reading.
@@ -206,28 +222,18 @@ impl Scorer {
     ) -> Result<()> {
         let Candidate { matcher, member, .. } = &mut self.candidates[candidate];
         let matcher = &mut self.matchers[*matcher];
-        let text = match &matcher.rule.key {
-            Some(key) => property(value, key),
-            None => Some(value.trim_ascii()),
+        let Some(score) =
+            self.values.read(value, &matcher.rule, matcher.is_nlsml, at, arithmetic)?
+        else {
+            return Ok(());
         };
-        match text {
-            None => return Ok(()),
-            Some("") if self.strict => {
-                let source = matcher.source();
-                return Err(Fault::new(at, format!("{source} is empty, which --strict refuses")));
-            }
-            Some("") => self.blanks.add(at, &matcher.source()),
-            Some(text) => {
-                let score = matcher.probability(text, self.in_percent, at, arithmetic)?;
-                if member.score.as_ref().is_some_and(|first| *first != score) {
-                    let source = matcher.source();
-                    return Err(Fault::new(at, format!("{source} gives one element two scores")));
-                }
-                member.score = Some(score);
-                matcher.has_found_score = true;
-                self.first_score_at.get_or_insert(at);
-            }
+        if member.score.as_ref().is_some_and(|first| *first != score) {
+            let source = matcher.rule.source();
+            return Err(Fault::new(at, format!("{source} gives one element two scores")));
         }
+        member.score = Some(score);
+        matcher.has_found_score = true;
+        self.first_score_at.get_or_insert(at);
         Ok(())
     }
 
@@ -266,6 +272,7 @@ impl Scorer {
         has_choices: bool,
         warnings: &mut Vec<Fault>,
     ) -> Result<(Document, Option<Format>)> {
+        warnings.extend(self.values.finish()?);
         if has_choices && let Some(at) = self.first_score_at.or(self.groups.first_at()) {
             let message = "a rule finds this score, but the document already has distributional \
                            elements, so it might count twice; leave out --as and --rule";
@@ -276,80 +283,10 @@ impl Scorer {
             let message = format!("--rule {} finds no score in this document", matcher.rule);
             warnings.push(Fault::new(0, message));
         }
-        warnings
-            .extend(self.blanks.warning(|name| format!("{name} is empty, and counts as no score")));
         warnings.extend(self.groups.warning());
         let is_used = built_in.iter().any(|matcher| matcher.has_found_score)
             || (own.is_empty() && self.groups.first_at().is_some());
         let preset = self.preset.filter(|&(_, is_sure)| is_sure || is_used);
         Ok((weigh(document, self.groups.into_wraps())?, preset.map(|(format, _)| format)))
     }
-}
-
-impl Matcher {
-    /// Where the score stands, for messages.
-    fn source(&self) -> String {
-        self.rule.key.clone().unwrap_or_else(|| self.rule.path())
-    }
-
-    fn probability(
-        &self,
-        text: &str,
-        in_percent: bool,
-        at: usize,
-        arithmetic: &mut Arithmetic,
-    ) -> Result<Fraction> {
-        let top = self.rule.scale.as_ref().map_or(&Fraction::ONE, |scale| &scale.0);
-        let needs_whole = self.may_be_percent && in_percent;
-        let is_valid = |score: &Fraction| {
-            score <= top && (!needs_whole || text.bytes().all(|byte| byte.is_ascii_digit()))
-        };
-        match arithmetic.parse(text, at)? {
-            Ok(score) if is_valid(&score) => Ok(score.checked_div(top).unwrap_or(score)),
-            Ok(_) | Err(ParseFractionError::Negative) => {
-                let (source, text, top) = (self.source(), shown(text), top.to_decimal());
-                let message = format!(
-                    "the score {text} of {source} is outside its scale, 0 to {top}; --scale sets \
-                     the highest score, and --as plain ignores scores"
-                );
-                let cause = if self.may_be_percent { Cause::Scale } else { Cause::BadInput };
-                Err(Fault::new(at, message).caused_by(cause))
-            }
-            Err(error) => {
-                let (source, text) = (self.source(), shown(text));
-                let message = format!(
-                    "\"{text}\" in {source} is no score: {error}; --as plain ignores scores"
-                );
-                Err(Fault::new(at, message))
-            }
-        }
-    }
-}
-
-/// The value of `key` in a list like `bbox 1 2 3 4; image "a;b.png"; x_wconf 93`. Some tools
-/// separate the items by a comma and a space.
-fn property<'a>(list: &'a str, key: &str) -> Option<&'a str> {
-    let (bytes, mut is_quoted, mut start) = (list.as_bytes(), false, 0);
-    for end in 0..=bytes.len() {
-        let ends_item = match bytes.get(end) {
-            None => true,
-            Some(b';') => !is_quoted,
-            Some(b',') => {
-                !is_quoted && bytes.get(end + 1).is_some_and(|next| !next.is_ascii_digit())
-            }
-            Some(&byte) => {
-                is_quoted ^= byte == b'"';
-                false
-            }
-        };
-        if ends_item {
-            let value = list[start..end].trim_ascii().strip_prefix(key);
-            if let Some(value) = value.filter(|v| v.is_empty() || v.starts_with([' ', '\t', '\n']))
-            {
-                return Some(value.trim_ascii());
-            }
-            start = end + 1;
-        }
-    }
-    None
 }

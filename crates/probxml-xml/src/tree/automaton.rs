@@ -1,11 +1,13 @@
 //! A lazy deterministic automaton over a projection's steps.
 //!
 //! A state is the set of steps that an element offers to its children. What has been found below a
-//! node is one word, with a bit for each step. Past 64 steps, several share a bit, which can only
+//! node is one word, with a bit for each step. Past 63 steps, several share a bit, which can only
 //! make more nodes look needed.
 
 use hashbrown::HashMap;
 use probxml_model::{Projection, ProjectionStep, Target};
+
+use crate::scan::UNCHECKED;
 
 /// Past this many states, any new one is replaced by the state that offers every step.
 const MOST_STATES: usize = 2048;
@@ -14,12 +16,14 @@ const OTHER_NAME: u32 = 0;
 const NOT_BUILT: u32 = u32::MAX;
 
 fn bit(step: usize) -> u64 {
-    1 << (step % 64)
+    1 << (step % 63)
 }
 
 #[derive(Debug)]
 pub(super) struct State {
     offered: Vec<usize>,
+    /// Their bits, and that of content which must be read anyway.
+    pub(super) interest: u64,
     /// The offered steps for attributes, each with the class it asks for, if any.
     pub(super) attribute_steps: Vec<(usize, Option<u32>)>,
     pub(super) text_steps: Vec<usize>,
@@ -61,6 +65,9 @@ pub(super) struct Automaton<'a> {
     classes: HashMap<&'a str, u32>,
     /// For each step, the class that its name has. `None` matches any.
     step_classes: Vec<Option<u32>>,
+    /// For each class, and last for any name: the steps for such elements, and such attributes.
+    interests: Vec<[u64; 2]>,
+    text_interest: u64,
     pub(super) states: Vec<State>,
     state_ids: HashMap<Vec<usize>, u32>,
     pub(super) transitions: Vec<Transition>,
@@ -82,12 +89,24 @@ impl<'a> Automaton<'a> {
             }
             _ => None,
         };
-        let step_classes = steps.iter().map(&mut class_of).collect();
+        let step_classes: Vec<_> = steps.iter().map(&mut class_of).collect();
+        let row_length = classes.len() + 1;
+        let (mut interests, mut text_interest) = (vec![[0; 2]; row_length + 1], 0);
+        for (index, (step, class)) in steps.iter().zip(&step_classes).enumerate() {
+            let [element, attribute] = &mut interests[class.map_or(row_length, |c| c as usize)];
+            *match step.target {
+                Target::Element(_) => element,
+                Target::Attribute(_) => attribute,
+                _ => &mut text_interest,
+            } |= bit(index);
+        }
         let through =
             Transition { next: 0, content: 0, passes: u64::MAX, fits: 0, conditions: Vec::new() };
         let mut automaton = Automaton {
             steps,
-            row_length: classes.len() + 1,
+            row_length,
+            interests,
+            text_interest,
             classes,
             step_classes,
             states: Vec::new(),
@@ -101,6 +120,16 @@ impl<'a> Automaton<'a> {
 
     pub(super) fn class(&self, local: &str) -> u32 {
         self.classes.get(local).copied().unwrap_or(OTHER_NAME)
+    }
+
+    /// The steps that an element or attribute of this class might match.
+    pub(super) fn name_interest(&self, class: u32, is_attribute: bool) -> u64 {
+        let [any, own] = [self.row_length, class as usize].map(|index| self.interests[index]);
+        any[usize::from(is_attribute)] | own[usize::from(is_attribute)]
+    }
+
+    pub(super) fn text_interest(&self) -> u64 {
+        self.text_interest
     }
 
     /// The index of the transition for an element of this class.
@@ -166,7 +195,8 @@ impl<'a> Automaton<'a> {
         }
         let id = self.states.len() as u32;
         self.state_ids.insert(offered.clone(), id);
-        self.states.push(State { offered, attribute_steps, text_steps });
+        let interest = offered.iter().fold(UNCHECKED, |all, &step| all | bit(step));
+        self.states.push(State { offered, interest, attribute_steps, text_steps });
         self.table.resize(self.states.len() * self.row_length, NOT_BUILT);
         id
     }

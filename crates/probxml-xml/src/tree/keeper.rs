@@ -88,7 +88,18 @@ impl<'a> Keeper<'a> {
 
     /// Gives an excerpt's nodes their origins. Call it before the root is opened.
     pub(super) fn record_origins(&mut self) {
-        self.records_origins = self.frames[0].content_end != u32::MAX;
+        self.records_origins = self.automaton_if_projecting().is_some();
+    }
+
+    pub(super) fn automaton_if_projecting(&self) -> Option<&Automaton<'a>> {
+        (self.frames[0].content_end != u32::MAX).then_some(&self.automaton)
+    }
+
+    /// Whether content with this interest is of no use below the innermost open node.
+    #[inline(always)]
+    pub(super) fn needs_none_of(&self, interest: u64) -> bool {
+        let wanted = self.automaton.states[self.top().state as usize].interest;
+        (interest & wanted == 0) & (self.node_count >= u64::from(self.top().content_end))
     }
 
     pub(super) fn class(&self, local: &str) -> u32 {

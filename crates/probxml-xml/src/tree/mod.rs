@@ -7,13 +7,14 @@ mod places;
 
 use probxml_model::{Document, Kind, NameId, Projection};
 
+use self::automaton::Automaton;
 use self::keeper::{Keeper, Node};
 use self::native::Choices;
 use self::places::Places;
-use crate::error::{Fault, Result, shown};
+use crate::error::{Cause, Fault, Result, shown};
 use crate::interner::Interner;
 use crate::number::Arithmetic;
-use crate::scan::Attribute;
+use crate::scan::{Attribute, Lesson, Role, Summary};
 use crate::scores::{Attempt, Scorer};
 use crate::{Format, NAMESPACE, ReadOptions, limits};
 
@@ -29,6 +30,7 @@ pub(crate) struct Label {
 
 /// What a name in a tag stands for.
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 pub(crate) enum Meaning {
     Ordinary(Label),
     Distribution(Kind),
@@ -101,6 +103,11 @@ impl<'a> Tree<'a> {
             return Err(Fault::new(at, message));
         }
         self.declares_native |= uri == NAMESPACE;
+        let has_guessed =
+            |scorer: &Scorer| self.options.format == Format::Auto && scorer.has_preset();
+        if self.declares_native && self.scorer.as_deref().is_some_and(has_guessed) {
+            return Err(Fault::new(at, "this document is native").caused_by(Cause::Native));
+        }
         if !uri.is_empty() {
             self.keeper.builder.declare_namespace(prefix, uri);
         }
@@ -213,6 +220,43 @@ impl<'a> Tree<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The steps that text might match, or `None` if no content can ever be skipped.
+    pub(crate) fn text_interest(&self) -> Option<u64> {
+        self.keeper.automaton_if_projecting().map(Automaton::text_interest)
+    }
+
+    /// What a scanner may assume of a name when it summarises content.
+    pub(crate) fn lesson(&self, meaning: Meaning, is_attribute: bool) -> Lesson {
+        let role = match (meaning, self.keeper.automaton_if_projecting()) {
+            (Meaning::Ordinary(label), Some(automaton))
+                if self.scorer.as_ref().is_none_or(|s| !s.looks_at(label.local, is_attribute)) =>
+            {
+                let interest = automaton.name_interest(label.class, is_attribute);
+                return Lesson { role: Role::Ordinary, interest };
+            }
+            _ if self.scorer.is_some() => return Lesson::UNKNOWN,
+            (Meaning::Distribution(Kind::Det), _) => Role::Det,
+            (Meaning::Distribution(Kind::Mux), _) => Role::Mux,
+            (Meaning::Distribution(Kind::Ind), _) => Role::Ind,
+            (Meaning::Probability, _) => Role::Probability,
+            _ => return Lesson::UNKNOWN,
+        };
+        Lesson { role, interest: 0 }
+    }
+
+    /// Only counts the content of the node just opened, if that is an element and needs none of it.
+    #[inline(always)]
+    pub(crate) fn try_to_skip(&mut self, summary: &Summary) -> bool {
+        let is_skipped = (self.choices.innermost() == Some(Kind::Element))
+            & self.keeper.needs_none_of(summary.interest)
+            && self.scorer.as_ref().is_none_or(|scorer| !scorer.awaits_text());
+        if is_skipped {
+            self.keeper.skip(summary.nodes);
+            self.places.skip(summary.elements);
+        }
+        is_skipped
     }
 
     /// The document, and the scored format that was applied to it.

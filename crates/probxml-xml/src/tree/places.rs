@@ -54,6 +54,11 @@ impl Places {
         (self.elements, count)
     }
 
+    #[inline(always)]
+    pub(super) fn skip(&mut self, elements: u32) {
+        self.elements += elements;
+    }
+
     /// The new text node's position.
     #[inline(always)]
     pub(super) fn text(&mut self) -> u32 {
