@@ -174,10 +174,17 @@ impl PartialOrd for Float {
 }
 
 /// A JSON number: the shortest that reads back as the same `f64`, or 12 significant digits for a
-/// number that no `f64` holds.
+/// number that no `f64` holds. A precision, as in `{:.4}`, counts significant digits; a number
+/// below 1 is never rounded up to 1.
 impl fmt::Display for Float {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let value = self.to_f64();
+        let mut value = self.to_f64();
+        let decimals = f.precision().unwrap_or(12).max(1) - 1;
+        if f.precision().is_some() && value.is_normal() {
+            let rounded = format!("{value:.decimals$e}").parse().unwrap_or(value);
+            let most = if value < 1.0 { 1.0 - 0.1f64.powi(decimals as i32 + 1) } else { rounded };
+            value = format!("{:.decimals$e}", rounded.min(most)).parse().unwrap_or(value);
+        }
         if self.is_zero() || (1e-5..1e16).contains(&value) {
             return write!(f, "{value}");
         }
@@ -187,10 +194,10 @@ impl fmt::Display for Float {
         let rough = self.log10().floor() as i64;
         let power = Float::from_normal(10.0).pow(rough.unsigned_abs());
         let near_one = if rough < 0 { *self * power } else { *self / power };
-        let text = format!("{:.11e}", near_one.to_f64());
+        let text = format!("{:.decimals$e}", near_one.to_f64());
         let (digits, rest) = text.split_once('e').unwrap_or((&text, "0"));
         let exponent = rough.saturating_add(rest.parse().unwrap_or(0));
-        write!(f, "{}e{exponent}", digits.trim_end_matches('0').trim_end_matches('.'))
+        write!(f, "{}e{exponent}", digits.trim_end_matches(['0', '.']))
     }
 }
 

@@ -80,3 +80,13 @@ fn rounding_noise_is_removed_and_nothing_else() {
     assert_eq!(shown(0.5 + 1e-14), "0.50000000000001");
     assert_eq!(shown(1e-300), "1e-300");
 }
+
+#[test]
+fn a_precision_counts_significant_digits_and_never_shows_doubt_as_certainty() {
+    let shown = |text| format!("{:.4}", fraction(text).to_float());
+    let cases = ["1/3", "0.5", "0.000123456", "0.999999", "1", "0", "1.23456e-400", "1e-9"];
+    assert_eq!(
+        cases.map(shown),
+        ["0.3333", "0.5", "0.0001235", "0.9999", "1", "0", "1.235e-400", "1e-9"]
+    );
+}

@@ -1,0 +1,32 @@
+//! Why a view could not be made or used.
+
+use probxml_eval::EvalError;
+use probxml_model::SourceError;
+
+/// Why a view could not be materialised, or a plan not run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ViewError {
+    /// A query could not be evaluated.
+    #[error(transparent)]
+    Eval(#[from] EvalError),
+    /// An extension could not be read.
+    #[error(transparent)]
+    Read(#[from] SourceError),
+    /// The extensions have different fingerprints.
+    #[error("the views were made from different documents, so they cannot be combined")]
+    DifferentSources,
+    /// Fractions were asked for, and an extension has only floats.
+    #[error("a view holds no exact fractions")]
+    NotExact,
+    /// The plan does not fit the extensions, or they contradict each other.
+    #[error("the views do not fit the plan: {0}")]
+    Inconsistent(&'static str),
+}
+
+impl ViewError {
+    /// Whether a stated limit was reached.
+    pub fn is_limit(&self) -> bool {
+        matches!(self, ViewError::Eval(error) if error.is_limit())
+    }
+}

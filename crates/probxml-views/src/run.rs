@@ -1,0 +1,183 @@
+//! Running a plan on extensions.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use probxml_eval::{Evaluator, Navigator, Options};
+use probxml_model::{Content, Document, NodeId, Probability, Projection, SourceError};
+use probxml_rewrite::{Member, Navigation, Plan};
+use probxml_xpath::Query;
+
+use crate::formula::Product;
+use crate::{Extension, ViewError};
+
+/// Nodes by origin, ascending, each with a positive probability.
+type Values = Vec<(u32, Probability)>;
+
+/// The answers of a plan, and a way to their paths and content.
+pub struct Found<'a> {
+    answers: Values,
+    /// An extension that holds the subtrees of all the answers.
+    holder: Option<&'a dyn Extension>,
+    /// Nodes that the plan has read already, the answers among them.
+    excerpt: Option<Cow<'a, Document>>,
+}
+
+impl<'a> Found<'a> {
+    /// The [origin](Document::origin) and probability of each answer, in document order.
+    pub fn answers(&self) -> &[(u32, Probability)] {
+        &self.answers
+    }
+
+    /// Lets `select` remove answers, and then reads the rest with their `content`. Returns a
+    /// document and the answers as its nodes.
+    pub fn locate(
+        mut self,
+        content: Content,
+        select: impl FnOnce(&mut Vec<(u32, Probability)>),
+    ) -> Result<(Cow<'a, Document>, Vec<(NodeId, Probability)>), ViewError> {
+        select(&mut self.answers);
+        let document = match (self.excerpt, self.holder) {
+            (Some(excerpt), holder) if holder.is_none() || content == Content::Node => excerpt,
+            (_, Some(holder)) => {
+                let mut origins: Vec<u32> = self.answers.iter().map(|answer| answer.0).collect();
+                origins.sort_unstable();
+                holder.fetch(&origins, content)?
+            }
+            (_, None) => return Err(ViewError::Inconsistent("it has no members")),
+        };
+        let answers =
+            self.answers.into_iter().map(|(origin, p)| Some((document.find_origin(origin)?, p)));
+        let answers = answers.collect::<Option<_>>();
+        Ok((document, answers.ok_or(ViewError::Inconsistent("a result is missing from its view"))?))
+    }
+}
+
+/// Answers `query` by its plan. `extensions` has one for each of [`Plan::views`], in that order.
+pub fn run<'a>(
+    query: &Query,
+    plan: &Plan,
+    extensions: &[&'a dyn Extension],
+    options: &Options,
+) -> Result<Found<'a>, ViewError> {
+    let views = plan.views();
+    if views.len() != extensions.len() {
+        return Err(ViewError::Inconsistent("it needs one extension for each view that it uses"));
+    }
+    check_sources(extensions)?;
+    match plan {
+        Plan::Formula(members) => run_formula(
+            members,
+            &views.into_iter().zip(extensions.iter().copied()).collect(),
+            options,
+        ),
+        Plan::Provenance(_) => {
+            let merged = merge_provenance(extensions)?;
+            let answers = by_origin(&merged, Evaluator::new(query)?.answers(&merged, options)?);
+            Ok(Found { answers, holder: None, excerpt: Some(merged) })
+        }
+        _ => Err(ViewError::Inconsistent("it is of an unknown kind")),
+    }
+}
+
+/// Joins provenance views by id. Any query with a deterministic rewriting over them has the same
+/// answers in each world of the result as in the source, and so the same probabilities.
+pub fn merge_provenance<'a>(
+    extensions: &[&'a dyn Extension],
+) -> Result<Cow<'a, Document>, ViewError> {
+    check_sources(extensions)?;
+    if let [only] = extensions {
+        return Ok(only.document()?);
+    }
+    let documents = extensions.iter().map(|e| e.document()).collect::<Result<Vec<_>, _>>()?;
+    let merged = Document::merge(&documents.iter().map(|d| &**d).collect::<Vec<_>>());
+    Ok(Cow::Owned(merged.map_err(SourceError::from)?))
+}
+
+fn check_sources(extensions: &[&dyn Extension]) -> Result<(), ViewError> {
+    let same = extensions.windows(2).all(|pair| pair[0].fingerprint() == pair[1].fingerprint());
+    if same { Ok(()) } else { Err(ViewError::DifferentSources) }
+}
+
+fn by_origin(document: &Document, answers: Vec<(NodeId, Probability)>) -> Values {
+    answers.into_iter().map(|(node, probability)| (document.origin(node), probability)).collect()
+}
+
+/// The answers are the nodes that every member returns, whatever its exponent.
+fn run_formula<'a>(
+    members: &[Member],
+    extensions: &BTreeMap<usize, &'a dyn Extension>,
+    options: &Options,
+) -> Result<Found<'a>, ViewError> {
+    let mut each = Vec::new();
+    for member in members {
+        let extension = extensions[&member.view()];
+        let results = extension.results(options.is_exact())?.ok_or(ViewError::NotExact)?;
+        if results.iter().any(|result| result.1.float().is_zero()) {
+            return Err(ViewError::Inconsistent("a result has probability 0"));
+        }
+        each.push(match member.navigation() {
+            Some(navigation) => navigate(navigation, extension, results, options)?,
+            None => Found { answers: results, holder: Some(extension), excerpt: None },
+        });
+    }
+    let exponents: Vec<_> = members.iter().map(Member::exponent).collect();
+    let answers =
+        (exponents != [(1, 1)]).then(|| join(&each, &Product::new(&exponents)?)).transpose()?;
+    let cheapest =
+        each.into_iter().min_by_key(|found| (found.excerpt.is_none(), found.answers.len()));
+    let cheapest = cheapest.ok_or(ViewError::Inconsistent("it has no members"))?;
+    Ok(Found { answers: answers.unwrap_or(cheapest.answers), ..cheapest })
+}
+
+fn join(members: &[Found<'_>], product: &Product) -> Result<Values, ViewError> {
+    let mut lists: Vec<&[(u32, Probability)]> = members.iter().map(Found::answers).collect();
+    let shortest = lists.iter().copied().min_by_key(|list| list.len()).unwrap_or_default();
+    let (mut answers, mut values) = (Vec::new(), Vec::new());
+    for &(origin, _) in shortest {
+        values.clear();
+        for list in &mut lists {
+            *list = &list[list.iter().take_while(|entry| entry.0 < origin).count()..];
+            values.extend(list.first().filter(|entry| entry.0 == origin).map(|entry| &entry.1));
+        }
+        if values.len() == members.len() {
+            answers.push((origin, product.of(&values)?));
+        }
+    }
+    Ok(answers)
+}
+
+/// The polynomial form of the paper's Equation 1: each result, weighted by its probability without
+/// the view's output predicates, selects a node unless a lower match of the view does.
+fn navigate<'a>(
+    navigation: &Navigation,
+    extension: &'a dyn Extension,
+    results: Values,
+    options: &Options,
+) -> Result<Found<'a>, ViewError> {
+    let navigator = Navigator::new(navigation.compensation(), navigation.lower_matches())?;
+    let divisor = navigation.divisor().map(|divisor| Navigator::new(divisor, None)).transpose()?;
+    let mut projection = Projection::new();
+    divisor
+        .iter()
+        .chain([&navigator])
+        .for_each(|n| n.extend_projection(&mut projection, Content::Node));
+    let excerpt = extension.project(&projection)?;
+
+    let located = |(origin, weight)| Some((excerpt.find_origin(origin)?, weight));
+    let mut starts: Vec<(NodeId, Probability)> = results.into_iter().filter_map(located).collect();
+    if let Some(divisor) = divisor {
+        let certain = Probability::from(probxml_model::Fraction::ONE);
+        let roots: Vec<_> = starts.iter().map(|start| (start.0, certain.clone())).collect();
+        let divisors = divisor.answers(&excerpt, &roots, options)?;
+        if !divisors.iter().map(|divisor| divisor.0).eq(starts.iter().map(|start| start.0)) {
+            return Err(ViewError::Inconsistent("a result fails its view's own predicates"));
+        }
+        let quotient = Product::new(&[(1, 1), (-1, 1)])?;
+        for (start, divisor) in starts.iter_mut().zip(divisors) {
+            start.1 = quotient.of(&[&start.1, &divisor.1])?;
+        }
+    }
+    let answers = by_origin(&excerpt, navigator.answers(&excerpt, &starts, options)?);
+    Ok(Found { answers, holder: Some(extension), excerpt: Some(excerpt) })
+}
