@@ -1,0 +1,208 @@
+//! The results of a query.
+
+use std::fmt;
+use std::io::Write;
+
+use probxml_model::{Document, NodeId, Probability};
+use rayon::prelude::*;
+
+use crate::preview::preview;
+use crate::{Error, EstimateOptions, Note};
+
+/// Fewer rows than this are sorted on one thread.
+const PARALLEL_SORT: usize = 1 << 13;
+
+/// The answers of one file, and the nodes needed to describe them.
+pub(crate) struct Batch {
+    pub(crate) file: String,
+    pub(crate) document: Document,
+    pub(crate) answers: Vec<(NodeId, Probability)>,
+}
+
+struct Row {
+    batch: u32,
+    node: NodeId,
+    probability: Probability,
+}
+
+/// The answers of a query: the most probable first, ties in the order of files and then nodes.
+#[derive(Default)]
+pub struct Answers {
+    batches: Vec<(String, Document)>,
+    rows: Vec<Row>,
+    pub(crate) notes: Vec<Note>,
+    pub(crate) failures: Vec<Error>,
+    pub(crate) estimate: Option<EstimateOptions>,
+}
+
+impl Answers {
+    /// The number of answers.
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// The answer of this rank, from 0.
+    pub fn get(&self, rank: usize) -> Option<Answer<'_>> {
+        self.rows.get(rank).map(|row| self.answer(row))
+    }
+
+    /// The answers in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Answer<'_>> + DoubleEndedIterator {
+        self.rows.iter().map(|row| self.answer(row))
+    }
+
+    /// Where the answers came from, what reading the files said, and hints if there are none.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// The files that could not be answered, with [`keep_going`](crate::Sources::keep_going).
+    pub fn failures(&self) -> &[Error] {
+        &self.failures
+    }
+
+    /// The error bound and confidence, if the probabilities are estimates.
+    pub fn estimate(&self) -> Option<&EstimateOptions> {
+        self.estimate.as_ref()
+    }
+
+    fn answer<'a>(&'a self, row: &'a Row) -> Answer<'a> {
+        let (file, document) = &self.batches[row.batch as usize];
+        Answer { file, document, node: row.node, probability: &row.probability }
+    }
+
+    pub(crate) fn add(&mut self, Batch { file, document, answers }: Batch) {
+        let batch = self.batches.len() as u32;
+        self.rows.extend(answers.into_iter().map(|(node, probability)| Row {
+            batch,
+            node,
+            probability,
+        }));
+        self.batches.push((file, document));
+    }
+
+    pub(crate) fn sort(&mut self) {
+        let order = |a: &Row, b: &Row| {
+            b.probability
+                .compare(&a.probability)
+                .then_with(|| (a.batch, a.node).cmp(&(b.batch, b.node)))
+        };
+        if self.rows.len() < PARALLEL_SORT {
+            self.rows.sort_unstable_by(order);
+        } else {
+            self.rows.par_sort_unstable_by(order);
+        }
+    }
+
+    /// Keeps the best `top` answers, and frees the files that have none of them.
+    pub(crate) fn keep_top(&mut self, top: usize) {
+        self.sort();
+        self.rows.truncate(top);
+        let mut used: Vec<u32> = self.rows.iter().map(|row| row.batch).collect();
+        used.sort_unstable();
+        used.dedup();
+        for row in &mut self.rows {
+            row.batch = used.partition_point(|&batch| batch < row.batch) as u32;
+        }
+        let mut numbers = 0..;
+        self.batches.retain(|_| numbers.next().is_some_and(|n| used.binary_search(&n).is_ok()));
+    }
+}
+
+impl fmt::Debug for Answers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
+    }
+}
+
+/// One node that a query selects in some world.
+#[derive(Clone, Copy)]
+pub struct Answer<'a> {
+    file: &'a str,
+    document: &'a Document,
+    node: NodeId,
+    probability: &'a Probability,
+}
+
+impl<'a> Answer<'a> {
+    /// The probability that the query selects it, which is above 0.
+    pub fn probability(&self) -> &'a Probability {
+        self.probability
+    }
+
+    /// The name of its document.
+    pub fn file(&self) -> &'a str {
+        self.file
+    }
+
+    /// Its path, like `/staff[1]/person[2]/@id`.
+    pub fn path(&self) -> String {
+        self.document.path(self.node)
+    }
+
+    /// Its `p:id`, or its number among the elements. An attribute or text node adds its step to
+    /// its element's id: `5/@lang`.
+    pub fn id(&self) -> String {
+        self.document.id(self.node)
+    }
+
+    /// The value of an attribute or text node.
+    pub fn value(&self) -> Option<&'a str> {
+        self.document.value(self.node)
+    }
+
+    /// A line of its content for people. An element needs [`Content::Preview`](crate::Content).
+    pub fn preview(&self) -> String {
+        preview(self.document, self.node)
+    }
+
+    /// Writes it as XML: an element in the native format, or a value as escaped text. An element
+    /// is whole only with [`Content::Subtree`](crate::Content).
+    pub fn write_xml(&self, mut out: impl Write) -> std::io::Result<()> {
+        match self.value() {
+            Some(value) => write!(out, "{}", probxml_xml::escape_text(value)),
+            None => probxml_xml::write_subtree(self.document, self.node, out),
+        }
+    }
+
+    /// Its node, in an excerpt of its document.
+    pub fn node(&self) -> (&'a Document, NodeId) {
+        (self.document, self.node)
+    }
+}
+
+impl fmt::Debug for Answer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {} {}", self.probability, self.file, self.path())
+    }
+}
+
+/// The probability that a query has any answer.
+#[derive(Clone, Debug)]
+pub struct AnyAnswer {
+    pub(crate) probability: Probability,
+    pub(crate) notes: Vec<Note>,
+    pub(crate) estimate: Option<EstimateOptions>,
+}
+
+impl AnyAnswer {
+    /// The probability.
+    pub fn probability(&self) -> &Probability {
+        &self.probability
+    }
+
+    /// As [`Answers::notes`].
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// As [`Answers::estimate`].
+    pub fn estimate(&self) -> Option<&EstimateOptions> {
+        self.estimate.as_ref()
+    }
+}

@@ -1,0 +1,125 @@
+//! The choices behind one answer, in words.
+
+use probxml_model::{self as model, Float, Kind, NodeId, Probability};
+
+use crate::preview::preview;
+use crate::{Document, Error, ErrorKind, Query, Result};
+
+/// An outcome names at most this many of the nodes that it keeps.
+const MAX_NAMED: usize = 3;
+
+/// The choices that one answer depends on, the one most worth checking first.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The answer's path.
+    pub path: String,
+    /// The answer's id.
+    pub id: String,
+    /// The answer's probability.
+    pub probability: Probability,
+    /// By falling expected shift, up to the query's `top`.
+    pub choices: Vec<Choice>,
+}
+
+/// One random choice of the document.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Choice {
+    /// `mux`, `exp` or `ind`. An `ind` makes one choice for each child.
+    pub kind: &'static str,
+    /// The path of the element whose children it chooses.
+    pub path: String,
+    /// How far the answer's probability moves, on average, when this choice is settled.
+    pub expected_shift: Float,
+    /// The ways that it can fall.
+    pub outcomes: Vec<Outcome>,
+}
+
+/// One way that a choice can fall.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The paths of the topmost nodes that it keeps or leaves to further choices; the first three.
+    pub keeps: Vec<String>,
+    /// The start of their content.
+    pub preview: String,
+    /// The probability that the choice falls this way.
+    pub probability: Probability,
+    /// The probability of the answer if it does.
+    pub answer_probability: Probability,
+}
+
+impl Query {
+    /// Explains the answer with this path or id, or else the most probable answer.
+    pub fn explain(&self, document: &Document, answer: Option<&str>) -> Result<Explanation> {
+        self.explain_in(document.model()?, answer).map_err(|error| error.in_file(document.name()))
+    }
+
+    fn explain_in(&self, document: &model::Document, wanted: Option<&str>) -> Result<Explanation> {
+        let answers = self.evaluator.answers(document, &self.options.evaluation)?;
+        let answer = match wanted {
+            Some(wanted) => answers.iter().find(|(node, _)| {
+                wanted
+                    == if wanted.starts_with('/') {
+                        document.path(*node)
+                    } else {
+                        document.id(*node)
+                    }
+            }),
+            None => answers.iter().min_by(|a, b| b.1.compare(&a.1)),
+        };
+        let Some(&(node, _)) = answer else {
+            let what =
+                wanted.map_or(String::new(), |wanted| format!(" with the path or id {wanted}"));
+            return Err(Error::new(
+                ErrorKind::Argument,
+                format!("the query has no answer{what} to explain"),
+            ));
+        };
+        let explanation = self.evaluator.explain(document, node, &self.options.evaluation)?;
+        let choices = explanation.choices().iter().take(self.options.top.unwrap_or(usize::MAX));
+        Ok(Explanation {
+            path: document.path(node),
+            id: document.id(node),
+            probability: explanation.probability().clone(),
+            choices: choices.map(|choice| describe(document, choice)).collect(),
+        })
+    }
+}
+
+/// The name of a distributional node.
+pub(crate) fn kind_name(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Mux => "mux",
+        Kind::Ind => "ind",
+        Kind::Exp => "exp",
+        _ => "det",
+    }
+}
+
+fn describe(document: &model::Document, choice: &probxml_eval::Choice) -> Choice {
+    let element = document.parent_element(choice.node());
+    let outcomes = choice.settlements().iter().map(|settlement| {
+        let topmost = |&node: &NodeId| {
+            document.kind(node).is_ordinary() && document.parent_element(node) == element
+        };
+        let nodes =
+            settlement.kept().iter().flat_map(|&kept| document.subtree(kept)).filter(topmost);
+        let nodes: Vec<_> = nodes.take(MAX_NAMED).collect();
+        let previews =
+            nodes.iter().map(|&node| preview(document, node)).filter(|text| !text.is_empty());
+        Outcome {
+            keeps: nodes.iter().map(|&node| document.path(node)).collect(),
+            preview: previews.collect::<Vec<_>>().join(", "),
+            probability: settlement.probability().clone(),
+            answer_probability: settlement.answer_probability().clone(),
+        }
+    });
+    Choice {
+        kind: kind_name(document.kind(choice.node())),
+        path: document.path(choice.node()),
+        expected_shift: Probability::from(choice.expected_shift()).float(),
+        outcomes: outcomes.collect(),
+    }
+}

@@ -1,0 +1,159 @@
+//! What a query runs on.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rayon::prelude::*;
+
+use crate::document::Checked;
+use crate::input::{self, Input};
+use crate::notes::Notes;
+use crate::reading::Reader;
+use crate::{Document, Error, ErrorKind, ReadOptions, Result, Views};
+
+/// Files are worked on in parallel in rounds of at most this many files or bytes, which bounds
+/// the memory in use at once.
+const ROUND_FILES: usize = 1024;
+const ROUND_BYTES: u64 = 64 << 20;
+
+type Progress = Arc<dyn Fn(u64, u64) + Send + Sync>;
+
+/// Documents, views of them, or both.
+///
+/// With only views, no document is opened. With both, a document is answered from the views if they
+/// were made from exactly its bytes and have a plan. Documents are independent of each other.
+#[derive(Clone, Default)]
+pub struct Sources {
+    pub(crate) inputs: Vec<Input>,
+    pub(crate) views: Option<Views>,
+    pub(crate) read: ReadOptions,
+    pub(crate) keep_going: bool,
+    progress: Option<Progress>,
+}
+
+impl Sources {
+    /// Nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds an XML file (gzipped or not), an index, or a folder of them. A large file is mapped
+    /// into memory, and must not be changed in place while it is read.
+    #[must_use]
+    pub fn path(mut self, path: impl AsRef<Path>) -> Self {
+        self.inputs.push(Input::Path(path.as_ref().to_owned()));
+        self
+    }
+
+    /// Adds XML or an index held in memory. Answers and errors call it `name`.
+    #[must_use]
+    pub fn bytes(mut self, name: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        self.inputs.push(Input::Bytes(name.to_owned(), Arc::new(bytes.into())));
+        self
+    }
+
+    /// Adds a document that has been read already.
+    #[must_use]
+    pub fn document(mut self, document: &Document) -> Self {
+        self.inputs.push(Input::Document(document.clone()));
+        self
+    }
+
+    /// Sets the views.
+    #[must_use]
+    pub fn views(self, views: Views) -> Self {
+        Sources { views: Some(views), ..self }
+    }
+
+    /// Sets how XML is read.
+    #[must_use]
+    pub fn read_options(self, read: ReadOptions) -> Self {
+        Sources { read, ..self }
+    }
+
+    /// Lists a bad file in [`Answers::failures`](crate::Answers::failures) and goes on, instead of
+    /// failing the whole query.
+    #[must_use]
+    pub fn keep_going(self, keep_going: bool) -> Self {
+        Sources { keep_going, ..self }
+    }
+
+    /// Calls `report(done, total)` after each file, from any thread.
+    #[must_use]
+    pub fn on_progress(self, report: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
+        Sources { progress: Some(Arc::new(report)), ..self }
+    }
+
+    /// Reads the one document that was added.
+    pub fn open(&self) -> Result<Document> {
+        match &input::expand(&self.inputs, &mut Notes::default())[..] {
+            [input] => Document::load(input, &self.reader()?),
+            all => Err(Error::new(
+                ErrorKind::Argument,
+                format!("expected one document, found {}", all.len()),
+            )),
+        }
+    }
+
+    /// Reads each file in full, view files too, and calls `each` with what it is or what is wrong.
+    pub fn check(&self, mut each: impl FnMut(Result<Checked>)) -> Result<()> {
+        let (inputs, reader) = (input::expand(&self.inputs, &mut Notes::default()), self.reader()?);
+        self.in_rounds(
+            &inputs,
+            Input::size,
+            |_, input| Checked::new(input, &reader),
+            |round| {
+                round.into_iter().for_each(&mut each);
+                Ok(())
+            },
+        )
+    }
+
+    pub(crate) fn reader(&self) -> Result<Reader> {
+        Reader::new(&self.read.0)
+    }
+
+    /// Does `work` on each job and its index in parallel, and hands the results to `take` in order.
+    pub(crate) fn in_rounds<J: Sync, T: Send>(
+        &self,
+        jobs: &[J],
+        size: impl Fn(&J) -> u64,
+        work: impl Fn(usize, &J) -> T + Sync,
+        mut take: impl FnMut(Vec<T>) -> Result<()>,
+    ) -> Result<()> {
+        let (done, mut start) = (AtomicU64::new(0), 0);
+        let work = |index: usize| {
+            let result = work(index, &jobs[index]);
+            if let Some(report) = &self.progress {
+                report(done.fetch_add(1, Ordering::Relaxed) + 1, jobs.len() as u64);
+            }
+            result
+        };
+        while start < jobs.len() {
+            let (mut end, mut bytes) = (start, 0);
+            while end < jobs.len() && end - start < ROUND_FILES && bytes < ROUND_BYTES {
+                bytes += size(&jobs[end]);
+                end += 1;
+            }
+            // One job needs no thread pool, and may never start one.
+            take(match end - start {
+                1 => vec![work(start)],
+                _ => (start..end).into_par_iter().map(work).collect(),
+            })?;
+            start = end;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Sources {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let inputs: Vec<_> = self.inputs.iter().map(Input::name).collect();
+        f.debug_struct("Sources")
+            .field("inputs", &inputs)
+            .field("views", &self.views)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,167 @@
+//! Making a view.
+
+use probxml_model::{Content, Document};
+use probxml_rewrite::{self as rewrite, ViewKind};
+use probxml_store::{EncodedPart, Role, Writer};
+use probxml_views::Materialized;
+use probxml_xpath as xpath;
+
+use super::metadata::{Kind, Origin, Recipe, Summary};
+use crate::document::encode_metadata;
+use crate::input::{self, Input, absolute};
+use crate::notes::Notes;
+use crate::{Error, ErrorKind, Note, QueryOptions, Result, Sources, View};
+
+/// What a view selects and what it keeps.
+#[derive(Clone, Debug)]
+pub struct ViewDefinition {
+    query: xpath::Query,
+    kind: ViewKind,
+    exact: bool,
+    state_budget: Option<usize>,
+}
+
+/// One document's part of a view, and its share of the summary.
+struct Piece {
+    part: EncodedPart,
+    results: usize,
+    nested: bool,
+    floats_only: bool,
+    provenance_bytes: u64,
+}
+
+impl From<xpath::Query> for ViewDefinition {
+    fn from(query: xpath::Query) -> Self {
+        ViewDefinition { query, kind: ViewKind::Plain, exact: false, state_budget: None }
+    }
+}
+
+impl ViewDefinition {
+    /// A plain view of what `xpath` selects. To bind prefixes, convert the result of
+    /// [`QueryOptions::parse`] instead.
+    pub fn new(xpath: &str) -> Result<Self> {
+        Ok(QueryOptions::new().parse(xpath)?.into())
+    }
+
+    /// Makes it a plain, copy or provenance view.
+    #[must_use]
+    pub fn kind(self, kind: ViewKind) -> Self {
+        ViewDefinition { kind, ..self }
+    }
+
+    /// Keeps exact fractions even if they are long. Those of up to 4,096 bits are always kept.
+    #[must_use]
+    pub fn exact(self, exact: bool) -> Self {
+        ViewDefinition { exact, ..self }
+    }
+
+    /// Sets the [state budget](probxml_eval::Options::state_budget).
+    #[must_use]
+    pub fn state_budget(self, states: usize) -> Self {
+        ViewDefinition { state_budget: Some(states), ..self }
+    }
+
+    /// Makes the view in memory.
+    pub fn materialize(&self, name: &str, sources: &Sources) -> Result<View> {
+        let (bytes, notes) = self.encode(sources)?;
+        Ok(View::from_bytes(name, bytes)?.with_notes(notes))
+    }
+
+    /// Makes the bytes of the view's file, to be kept anywhere and opened by [`View::from_bytes`].
+    pub fn to_bytes(&self, sources: &Sources) -> Result<Vec<u8>> {
+        Ok(self.encode(sources)?.0)
+    }
+
+    fn encode(&self, sources: &Sources) -> Result<(Vec<u8>, Vec<Note>)> {
+        let failed = |error| Error::new(ErrorKind::Io, error);
+        let mut writer = Writer::new(Vec::new(), Role::View);
+        let (metadata, notes) = self.write(sources, |part| writer.add(part).map_err(failed))?;
+        Ok((writer.finish(&metadata).map_err(failed)?, notes))
+    }
+
+    pub(super) fn of(view: &View) -> Self {
+        let recipe = &view.summary().recipe;
+        let (query, kind) = (view.definition().clone(), view.kind());
+        ViewDefinition { query, kind, exact: recipe.exact, state_budget: recipe.state_budget }
+    }
+
+    pub(super) fn recipe(&self, sources: &Sources) -> Recipe {
+        let lasting =
+            |input: &Input| input.path().filter(|p| p.is_file() || p.is_dir()).map(absolute);
+        Recipe {
+            xpath: self.query.to_string(),
+            kind: match self.kind {
+                ViewKind::Copy => Kind::Copy,
+                ViewKind::Provenance => Kind::Provenance,
+                _ => Kind::Plain,
+            },
+            paths: sources.inputs.iter().map(lasting).collect(),
+            read: sources.read.0.clone(),
+            exact: self.exact,
+            state_budget: self.state_budget,
+        }
+    }
+
+    /// Hands each document's part to `add`, and returns the file's metadata. One bad document fails
+    /// the whole view, which would otherwise lack answers without saying so.
+    pub(super) fn write(
+        &self,
+        sources: &Sources,
+        mut add: impl FnMut(&EncodedPart) -> Result<()>,
+    ) -> Result<(Vec<u8>, Vec<Note>)> {
+        let (mut notes, reader) = (Notes::default(), sources.reader()?);
+        let inputs = input::expand(&sources.inputs, &mut notes);
+        if inputs.is_empty() {
+            return Err(Error::new(ErrorKind::Argument, "a view needs a document"));
+        }
+        let mut summary =
+            Summary { recipe: self.recipe(sources), documents: inputs.len(), ..Summary::default() };
+        let work = |_, input: &Input| {
+            let mut origin = Origin::before_reading(input);
+            let document = crate::Document::load(input, &reader)?;
+            origin.fingerprint = document.fingerprint();
+            let piece =
+                self.piece(document.model()?, &origin).map_err(|e| e.in_file(&origin.file))?;
+            Ok::<_, Error>((piece, origin.fingerprint, document.notes().to_vec()))
+        };
+        sources.in_rounds(&inputs, Input::size, work, |round| {
+            round.into_iter().try_for_each(|result| {
+                let (piece, fingerprint, said) = result?;
+                notes.extend(said);
+                summary.fingerprint = summary.fingerprint.wrapping_add(fingerprint);
+                summary.results += piece.results;
+                summary.nested |= piece.nested;
+                summary.floats_only |= piece.floats_only;
+                summary.provenance_bytes += piece.provenance_bytes;
+                add(&piece.part)
+            })
+        })?;
+        Ok((encode_metadata(&summary)?, notes.finish()))
+    }
+
+    fn piece(&self, document: &Document, origin: &Origin) -> Result<Piece> {
+        let _span = tracing::info_span!("materialise", file = origin.file).entered();
+        let mut options = probxml_eval::Options::new().exact(self.exact);
+        if let Some(states) = self.state_budget {
+            options = options.state_budget(states);
+        }
+        let view = rewrite::View::new("", self.query.clone()).with_kind(self.kind);
+        let extension = Materialized::new(&view, document, origin.fingerprint, &options)?;
+        let (content, results) = (extension.content(), extension.probabilities());
+        let floats: Vec<_> = results.iter().map(|(origin, p)| (*origin, p.float())).collect();
+        let fractions: Option<Vec<_>> =
+            results.iter().map(|result| result.1.exact().cloned()).collect();
+        let metadata = encode_metadata(origin)?;
+        let encode = |content: &Document| {
+            EncodedPart::new(&metadata, content, &floats, fractions.as_deref())
+        };
+        let (part, mut provenance_bytes) = (encode(content)?, 0);
+        if self.kind == ViewKind::Provenance {
+            let nodes = results.iter().filter_map(|result| content.find_origin(result.0));
+            let plain = encode(&content.extract(nodes, Content::Subtree))?;
+            provenance_bytes = part.byte_len().saturating_sub(plain.byte_len());
+        }
+        let (nested, floats_only) = (extension.has_nested_results(), fractions.is_none());
+        Ok(Piece { part, results: results.len(), nested, floats_only, provenance_bytes })
+    }
+}
