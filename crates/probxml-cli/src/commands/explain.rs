@@ -1,0 +1,147 @@
+//! `probxml explain`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use probxml::{Choice, Explanation, Outcome, Query};
+use serde::Serialize;
+
+use crate::flags::{Evaluation, Reading, Style};
+use crate::output::json::{self, Chance, Number};
+use crate::output::{self, Table, short};
+use crate::status::Status;
+use crate::terminal::printable;
+
+/// Show the choices that one answer depends on, the one most worth checking first
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  probxml explain '//person[name=\"Rick\"]/bonus[laptop]' staff.xml
+  probxml explain '//bonus[laptop]' staff.xml --answer 5 --format json")]
+pub(crate) struct Explain {
+    /// The query
+    xpath: String,
+    /// An XML file or an index; - is standard input
+    file: PathBuf,
+    /// The answer, by its path or id [default: the most probable]
+    #[arg(long, value_name = "PATH|ID", visible_aliases = ["path", "id"])]
+    answer: Option<String>,
+    /// Show only the first K choices
+    #[arg(long, value_name = "K")]
+    top: Option<usize>,
+    /// The form of the output
+    #[arg(long, value_enum, default_value = "text")]
+    format: Style,
+    #[command(flatten)]
+    evaluation: Evaluation,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Explain {
+    pub(crate) fn run(self) -> Result<Status> {
+        let options =
+            self.top.into_iter().fold(self.evaluation.options(), probxml::QueryOptions::top);
+        let query = Query::with_options(&self.xpath, options)?;
+        let explanation =
+            query.explain(&self.reading.document(&self.file)?, self.answer.as_deref())?;
+        match self.format {
+            Style::Text => print_text(&explanation)?,
+            Style::Json => json::print(&Report::new(&explanation))?,
+        }
+        Ok(Status::Done)
+    }
+}
+
+fn print_text(explanation: &Explanation) -> Result<()> {
+    output::to_stdout(|out| {
+        writeln!(
+            out,
+            "{} has probability {}",
+            printable(&explanation.path),
+            short(&explanation.probability)
+        )?;
+        if explanation.choices.is_empty() {
+            writeln!(out, "It depends on no choice.")?;
+        }
+        for (choice, rank) in explanation.choices.iter().zip(1..) {
+            let (path, shift) = (printable(&choice.path), choice.expected_shift);
+            writeln!(
+                out,
+                "\n{rank}. The {} in {path} moves it by {shift:.4} on average",
+                choice.kind
+            )?;
+            let row = |outcome: &Outcome| {
+                let steps =
+                    outcome.keeps.iter().map(|path| path.rsplit('/').next().unwrap_or(path));
+                let kept = if outcome.keeps.is_empty() {
+                    "nothing".into()
+                } else {
+                    steps.collect::<Vec<_>>().join(", ")
+                };
+                vec![
+                    format!("   {kept}"),
+                    short(&outcome.probability),
+                    short(&outcome.answer_probability),
+                    outcome.preview.clone(),
+                ]
+            };
+            Table::write(
+                out,
+                &["   if it keeps", "chance", "answer", "content"],
+                choice.outcomes.iter().map(row),
+            )?;
+        }
+        Ok(())
+    })
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    #[serde(flatten)]
+    chance: Chance,
+    id: &'a str,
+    path: &'a str,
+    choices: Vec<ChoiceReport<'a>>,
+}
+
+#[derive(Serialize)]
+struct ChoiceReport<'a> {
+    kind: &'a str,
+    path: &'a str,
+    expected_shift: Number,
+    outcomes: Vec<OutcomeReport<'a>>,
+}
+
+#[derive(Serialize)]
+struct OutcomeReport<'a> {
+    keeps: &'a [String],
+    preview: &'a str,
+    #[serde(flatten)]
+    chance: Chance,
+    answer: Chance,
+}
+
+impl<'a> Report<'a> {
+    fn new(explanation: &'a Explanation) -> Self {
+        let outcome = |outcome: &'a Outcome| OutcomeReport {
+            keeps: &outcome.keeps,
+            preview: &outcome.preview,
+            chance: Chance::new(&outcome.probability, None),
+            answer: Chance::new(&outcome.answer_probability, None),
+        };
+        let choice = |choice: &'a Choice| ChoiceReport {
+            kind: choice.kind,
+            path: &choice.path,
+            expected_shift: Number(choice.expected_shift),
+            outcomes: choice.outcomes.iter().map(outcome).collect(),
+        };
+        Report {
+            chance: Chance::new(&explanation.probability, None),
+            id: &explanation.id,
+            path: &explanation.path,
+            choices: explanation.choices.iter().map(choice).collect(),
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! `probxml index`, `check` and `convert`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+
+use crate::flags::Reading;
+use crate::output::{self, size};
+use crate::status::Status;
+use crate::terminal::{self, Progress};
+
+/// Store a document in a form from which a query reads only what it needs
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  probxml index staff.xml -o staff.pxi
+  probxml query '//bonus' staff.pxi")]
+pub(crate) struct Index {
+    /// An XML file; - is standard input
+    file: PathBuf,
+    /// The index to write
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Index {
+    pub(crate) fn run(self) -> Result<Status> {
+        let document = self.reading.document(&self.file)?;
+        let bytes = Progress::during("indexing", |_| document.write_index(&self.output))?;
+        terminal::say(format_args!("note: wrote {}, {}", self.output.display(), size(bytes)));
+        Ok(Status::Done)
+    }
+}
+
+/// Check XML files, their probabilities and scores, or every byte of indexes and views
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  probxml check staff.xml pages
+  probxml check --views views")]
+pub(crate) struct Check {
+    /// XML files, indexes, view files or folders; - is standard input
+    #[arg(value_name = "FILE", required_unless_present = "views")]
+    files: Vec<PathBuf>,
+    /// Check the views in this folder
+    #[arg(long, value_name = "DIR")]
+    views: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Check {
+    pub(crate) fn run(self) -> Result<Status> {
+        let (mut status, mut printed, mut said) = (Status::Done, Ok(()), Vec::new());
+        let sources = self.reading.sources(&self.files)?;
+        Progress::during("checking", |bar| {
+            bar.follow(sources).check(|checked| {
+                bar.suspend(|| match checked {
+                    Ok(checked) => {
+                        checked
+                            .notes()
+                            .iter()
+                            .filter(|note| !said.contains(*note))
+                            .for_each(terminal::say);
+                        said = checked.notes().to_vec();
+                        if printed.is_ok() {
+                            printed = output::print(checked);
+                        }
+                    }
+                    Err(error) => status.note_failure(error),
+                });
+            })
+        })?;
+        printed?;
+        for view in self
+            .views
+            .iter()
+            .map(|dir| probxml::ViewFolder::new(dir).list())
+            .next()
+            .transpose()?
+            .into_iter()
+            .flatten()
+        {
+            match view.and_then(|view| view.verify().map(|()| view)) {
+                Ok(view) => {
+                    output::print(format_args!("{}: ok, {}", view.name(), view.freshness()))?
+                }
+                Err(error) => status.note_failure(error),
+            }
+        }
+        Ok(status)
+    }
+}
+
+/// Write a document in the native format, with its scores as distributional elements
+#[derive(Args)]
+#[command(after_help = "Examples:\n  probxml convert page.xml -o page.native.xml")]
+pub(crate) struct Convert {
+    /// An XML file or an index; - is standard input
+    file: PathBuf,
+    /// The file to write [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Convert {
+    pub(crate) fn run(self) -> Result<Status> {
+        let document = self.reading.document(&self.file)?;
+        document.model()?;
+        output::to_file(self.output.as_deref(), |out| document.write_xml(out))?;
+        Ok(Status::Done)
+    }
+}

@@ -1,0 +1,56 @@
+//! One module for each command: its flags, its help, and what it does.
+
+mod advise;
+mod draw;
+mod explain;
+mod files;
+mod manual;
+mod pattern;
+mod plan;
+mod query;
+mod sample;
+mod view;
+
+use anyhow::Result;
+use clap::Subcommand;
+
+use crate::status::Status;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    Query(query::Query),
+    #[command(subcommand)]
+    View(view::View),
+    Plan(plan::Plan),
+    #[command(subcommand)]
+    Pattern(pattern::Pattern),
+    Index(files::Index),
+    Check(files::Check),
+    Convert(files::Convert),
+    Explain(explain::Explain),
+    Sample(sample::Sample),
+    Advise(advise::Advise),
+    Draw(draw::Draw),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<Status> {
+        match self {
+            Command::Query(command) => command.run(),
+            Command::View(command) => command.run(),
+            Command::Plan(command) => command.run(),
+            Command::Pattern(command) => command.run(),
+            Command::Index(command) => command.run(),
+            Command::Check(command) => command.run(),
+            Command::Convert(command) => command.run(),
+            Command::Explain(command) => command.run(),
+            Command::Sample(command) => command.run(),
+            Command::Advise(command) => command.run(),
+            Command::Draw(command) => command.run(),
+            Command::Completions(command) => command.run(),
+            Command::Man(command) => command.run(),
+        }
+    }
+}

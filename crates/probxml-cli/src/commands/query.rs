@@ -1,0 +1,134 @@
+//! `probxml query`
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::Args;
+use probxml::{EstimateOptions, Fraction, QueryOptions, Views};
+
+use crate::flags::{Evaluation, Planning, Reading};
+use crate::output::{self, Format};
+use crate::status::Status;
+use crate::terminal::{self, Progress};
+
+/// Answer an XPath query with probabilities, from files or from views
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  probxml query '//person[name=\"Rick\"]/bonus' staff.xml --exact
+  probxml query '//String[@CONTENT=\"Lorem\"]' pages --top 10 --format jsonl
+  probxml query '//bonus[laptop]' staff.xml --boolean --given 'not(//name[.=\"John\"])'
+  probxml query '//person/bonus[laptop]' --views views")]
+pub(crate) struct Query {
+    /// The query
+    xpath: String,
+    /// XML files, indexes or folders; - is standard input
+    #[arg(value_name = "FILE", required_unless_present = "views")]
+    files: Vec<PathBuf>,
+    /// Answer from the views in this folder; with files too, only where they are fresh and have a plan
+    #[arg(long, value_name = "DIR")]
+    views: Option<PathBuf>,
+    /// Leave out answers below this probability
+    #[arg(long, value_name = "P", value_parser = probability)]
+    min_prob: Option<Fraction>,
+    /// Print only the K most probable answers, over all files
+    #[arg(long, value_name = "K")]
+    top: Option<usize>,
+    /// Print the probability that there is any answer
+    #[arg(long, conflicts_with_all = ["min_prob", "top"])]
+    boolean: bool,
+    /// The form of the output
+    #[arg(long, value_enum, default_value = "table")]
+    format: Format,
+    /// Add a preview of each answer's content to JSON lines
+    #[arg(long)]
+    preview: bool,
+    #[command(flatten)]
+    evaluation: Evaluation,
+    #[command(flatten)]
+    planning: Planning,
+    #[command(flatten)]
+    estimate: Estimate,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Estimates")]
+struct Estimate {
+    /// Estimate from random worlds, for a query past the state budget
+    #[arg(long, conflicts_with = "exact")]
+    approximate: bool,
+    /// The largest absolute error of an estimate
+    #[arg(long, value_name = "E", default_value_t = 0.01, requires = "approximate")]
+    error: f64,
+    /// The probability that all estimates are within the error
+    #[arg(long, value_name = "C", default_value_t = 0.95, requires = "approximate")]
+    confidence: f64,
+    /// The seed of the random worlds
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "approximate")]
+    seed: u64,
+}
+
+fn probability(text: &str) -> Result<Fraction> {
+    let probability: Fraction = text.parse()?;
+    ensure!(probability <= Fraction::ONE, "it is above 1");
+    Ok(probability)
+}
+
+impl Query {
+    pub(crate) fn run(self) -> Result<Status> {
+        let query = probxml::Query::with_options(&self.xpath, self.options())?;
+        let mut sources = self.reading.sources(&self.files)?.keep_going(true);
+        if let Some(folder) = &self.views {
+            sources = sources.views(Views::open(folder)?);
+        }
+        if self.boolean {
+            let any = Progress::during("querying", |bar| query.any_answer(&bar.follow(sources)))?;
+            self.say(any.notes());
+            output::to_stdout(|out| output::write_any_answer(out, &any, self.format))?;
+            return Ok(Status::Done);
+        }
+        let answers = Progress::during("querying", |bar| query.answers(&bar.follow(sources)))?;
+        let mut status = Status::Done;
+        answers.failures().iter().for_each(|error| status.note_failure(error.clone()));
+        if answers.is_empty() && status != Status::Done {
+            return Ok(status);
+        }
+        if answers.is_empty() && self.format == Format::Table {
+            terminal::say("note: no answers");
+        }
+        self.say(answers.notes());
+        let files = self.format == Format::Table
+            && (self.files.len() > 1
+                || self.files.iter().any(|file| file.is_dir())
+                || answers.iter().zip(answers.iter().skip(1)).any(|(a, b)| a.file() != b.file()));
+        let written = output::to_stdout(|out| {
+            output::write_answers(out, &answers, self.format, self.preview, files)
+        });
+        // The process is about to end, which frees the answers faster.
+        std::mem::forget(answers);
+        written.map(|()| status)
+    }
+
+    fn options(&self) -> QueryOptions {
+        let mut options = self.evaluation.options().planning(self.planning.options());
+        options = self.min_prob.iter().cloned().fold(options, QueryOptions::min_probability);
+        options = self.top.into_iter().fold(options, QueryOptions::top);
+        let Estimate { approximate, error, confidence, seed } = self.estimate;
+        if approximate {
+            options = options
+                .approximate(EstimateOptions::new().error(error).confidence(confidence).seed(seed));
+        }
+        options.content(self.format.content(self.preview))
+    }
+
+    fn say(&self, notes: &[probxml::Note]) {
+        terminal::say_notes(notes);
+        if let Estimate { approximate: true, error, confidence, .. } = self.estimate {
+            terminal::say(format_args!(
+                "note: these are estimates: all are within ±{error} with confidence {confidence}"
+            ));
+        }
+    }
+}

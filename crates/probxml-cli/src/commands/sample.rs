@@ -1,0 +1,99 @@
+//! `probxml sample`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::{Args, ValueEnum};
+use probxml::{Sampler, World};
+use serde::Serialize;
+
+use crate::flags::{Evaluation, Reading};
+use crate::output::{self, json};
+use crate::status::Status;
+
+/// Write random possible worlds, or the most likely run, as ordinary XML
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  probxml sample staff.xml --seed 7
+  probxml sample staff.xml --count 3 --given '//name[.=\"John\"]' --format jsonl
+  probxml sample staff.xml --most-likely")]
+pub(crate) struct Sample {
+    /// An XML file or an index; - is standard input
+    file: PathBuf,
+    /// The number of worlds
+    #[arg(short = 'n', long, value_name = "N", default_value_t = 1)]
+    count: usize,
+    /// The same seed gives the same worlds
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Write the most probable run instead
+    #[arg(long, conflicts_with_all = ["count", "seed"])]
+    most_likely: bool,
+    /// The form of the output
+    #[arg(long, value_enum, default_value = "xml")]
+    format: Form,
+    /// Write each world to its own file in this folder: 1.xml, 2.xml, …
+    #[arg(short, long, value_name = "DIR", conflicts_with = "format")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    evaluation: Evaluation,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Form {
+    /// One document after another, each followed by a comment with its run's probability
+    Xml,
+    /// One JSON object a line, with `probability` and `xml`
+    #[value(alias = "json")]
+    Jsonl,
+}
+
+#[derive(Serialize)]
+struct Line {
+    #[serde(flatten)]
+    chance: json::Chance,
+    xml: String,
+}
+
+impl Sample {
+    pub(crate) fn run(self) -> Result<Status> {
+        let sampler = Sampler::new(&self.evaluation.options())?;
+        let document = self.reading.document(&self.file)?;
+        if self.most_likely {
+            self.write(1, &sampler.most_likely(&document)?)?;
+        } else {
+            for (number, world) in (1..=self.count).zip(sampler.samples(&document, self.seed)?) {
+                self.write(number, &world?)?;
+            }
+        }
+        Ok(Status::Done)
+    }
+
+    fn write(&self, number: usize, world: &World) -> Result<()> {
+        if let Some(folder) = &self.output {
+            std::fs::create_dir_all(folder)
+                .with_context(|| format!("{}: cannot create it", folder.display()))?;
+        }
+        let path = self.output.as_ref().map(|folder| folder.join(format!("{number}.xml")));
+        output::to_file(path.as_deref(), |out| write_world(out, world, self.format))
+    }
+}
+
+fn write_world(out: &mut dyn Write, world: &World, form: Form) -> io::Result<()> {
+    match form {
+        Form::Xml => {
+            world.write_xml(&mut *out)?;
+            writeln!(out, "<!-- probability {} -->", world.probability())
+        }
+        Form::Jsonl => {
+            let mut xml = Vec::new();
+            world.write_xml(&mut xml)?;
+            let xml = String::from_utf8(xml).map_err(io::Error::other)?;
+            json::line(out, &Line { chance: json::Chance::new(world.probability(), None), xml })
+        }
+    }
+}

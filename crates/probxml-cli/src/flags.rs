@@ -1,0 +1,186 @@
+//! Flags that several commands share.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::{Args, ValueEnum};
+use probxml::rewrite::{self, Strategy};
+use probxml::{Document, QueryOptions, ReadOptions, Sources, ViewKind};
+
+use crate::terminal::{self, Progress};
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading XML")]
+pub(crate) struct Reading {
+    /// Read as this format: auto, plain, native, alto, page, hocr, emma, nlsml, pepxml, protxml or imprecise
+    #[arg(long = "as", value_name = "FORMAT")]
+    read_as: Option<String>,
+    /// Say which elements are uncertain and where their score is; may be repeated
+    #[arg(long, value_name = "RULE")]
+    rule: Vec<String>,
+    /// The score that means certain, such as 100
+    #[arg(long, value_name = "MAX", allow_hyphen_values = true)]
+    scale: Option<String>,
+    /// Refuse exclusive scores that sum above 1, instead of scaling them
+    #[arg(long)]
+    strict: bool,
+    /// Take entities and attribute defaults from this DTD; no other is ever opened
+    #[arg(long, value_name = "FILE")]
+    dtd: Option<PathBuf>,
+    /// Read in this encoding, whatever the document declares
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+}
+
+impl Reading {
+    /// The files and folders, with `-` for standard input.
+    pub(crate) fn sources(&self, files: &[PathBuf]) -> Result<Sources> {
+        let mut options = self.rule.iter().fold(ReadOptions::new(), |all, rule| all.rule(rule));
+        options = self.read_as.iter().fold(options, |all, format| all.format(format));
+        options = self.scale.iter().fold(options, |all, scale| all.scale(scale));
+        options = self.encoding.iter().fold(options, |all, name| all.encoding(name));
+        options = self.dtd.iter().try_fold(options, ReadOptions::dtd)?;
+        let sources = Sources::new().read_options(options.strict(self.strict));
+        files.iter().try_fold(sources, |sources, file| {
+            Ok(if file == "-" { sources.bytes("-", read(file)?) } else { sources.path(file) })
+        })
+    }
+
+    /// The flags, as they would be typed.
+    pub(crate) fn words(&self) -> Vec<String> {
+        let dtd = self.dtd.as_ref().map(|path| path.to_string_lossy().into_owned());
+        let valued = [
+            ("as", &self.read_as),
+            ("scale", &self.scale),
+            ("dtd", &dtd),
+            ("encoding", &self.encoding),
+        ];
+        let valued = valued
+            .into_iter()
+            .filter_map(|(flag, value)| Some(format!("--{flag}={}", value.as_ref()?)));
+        let rules = self.rule.iter().map(|rule| format!("--rule={rule}"));
+        valued.chain(rules).chain(self.strict.then(|| "--strict".to_owned())).collect()
+    }
+
+    /// Reads one document whole, and passes on what the reading said.
+    pub(crate) fn document(&self, file: &Path) -> Result<Document> {
+        let sources = self.sources(&[file.to_owned()])?;
+        let document = Progress::during("reading", |_| sources.open())?;
+        terminal::say_notes(document.notes());
+        Ok(document)
+    }
+}
+
+fn read(file: &Path) -> Result<Vec<u8>> {
+    if file != "-" {
+        return std::fs::read(file).with_context(|| format!("{}: cannot read it", file.display()));
+    }
+    let mut bytes = Vec::new();
+    std::io::stdin().read_to_end(&mut bytes).context("cannot read standard input")?;
+    Ok(bytes)
+}
+
+/// Parses each line of a text file, but for blank lines and `#` comments.
+pub(crate) fn parse_lines<T>(
+    file: &Path,
+    mut parse: impl FnMut(&str) -> Result<T>,
+) -> Result<Vec<T>> {
+    let bytes = read(file)?;
+    let text = probxml::xml::decode(&bytes).with_context(|| file.display().to_string())?;
+    let lines = text.lines().map(str::trim).zip(1..);
+    (lines.filter(|(line, _)| !line.is_empty() && !line.starts_with('#')))
+        .map(|(line, number)| parse(line).with_context(|| format!("{}:{number}", file.display())))
+        .collect()
+}
+
+#[derive(Args)]
+pub(crate) struct Prefixes {
+    /// Bind a prefix, which otherwise means what it does in the document; may be repeated
+    #[arg(long, value_name = "PREFIX=URI", value_parser = binding)]
+    ns: Vec<(String, String)>,
+}
+
+fn binding(text: &str) -> Result<(String, String)> {
+    match text.split_once('=') {
+        Some((prefix, uri)) if !prefix.is_empty() && !uri.contains(['{', '}']) => {
+            Ok((prefix.into(), uri.into()))
+        }
+        _ => bail!("expected PREFIX=URI"),
+    }
+}
+
+impl Prefixes {
+    pub(crate) fn options(&self) -> QueryOptions {
+        self.ns.iter().fold(QueryOptions::new(), |all, (prefix, uri)| all.namespace(prefix, uri))
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Evaluation {
+    /// Compute exact fractions
+    #[arg(long)]
+    pub(crate) exact: bool,
+    /// Condition on this query having an answer, or with not(…) none; may be repeated
+    #[arg(long, value_name = "XPATH")]
+    given: Vec<String>,
+    #[command(flatten)]
+    prefixes: Prefixes,
+    /// The most automaton states at one node [default: 16384]
+    #[arg(long, value_name = "N")]
+    state_budget: Option<usize>,
+}
+
+impl Evaluation {
+    pub(crate) fn options(&self) -> QueryOptions {
+        let options =
+            self.given.iter().fold(self.prefixes.options(), |all, given| all.given(given));
+        self.state_budget.into_iter().fold(options.exact(self.exact), QueryOptions::state_budget)
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Planning {
+    /// The plans to look for: cheapest, single (one view), or independent (pairwise c-independent views)
+    #[arg(long, value_name = "NAME", default_value = "cheapest")]
+    strategy: Strategy,
+    /// The most steps that planning may take before it is undecided [default: 20000000]
+    #[arg(long, value_name = "STEPS")]
+    budget: Option<u64>,
+}
+
+impl Planning {
+    pub(crate) fn options(&self) -> rewrite::Options {
+        self.budget
+            .into_iter()
+            .fold(rewrite::Options::new().strategy(self.strategy), rewrite::Options::budget)
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Kind {
+    /// Copy semantics: keep no source ids or paths; such a view is never intersected
+    #[arg(long, conflicts_with = "provenance")]
+    copy: bool,
+    /// Keep the choices behind the results, so that every deterministic rewriting has probabilities
+    #[arg(long)]
+    provenance: bool,
+}
+
+impl Kind {
+    /// `None` if neither flag is given.
+    pub(crate) fn chosen(&self) -> Option<ViewKind> {
+        self.copy.then_some(ViewKind::Copy).or(self.provenance.then_some(ViewKind::Provenance))
+    }
+}
+
+/// The form of a report.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Style {
+    /// For people
+    #[value(alias = "table")]
+    Text,
+    /// For programs
+    #[value(alias = "jsonl")]
+    Json,
+}

@@ -1,0 +1,215 @@
+//! Answers as a table, JSON lines, CSV or XML.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use clap::ValueEnum;
+use probxml::xml::escape_attribute;
+use probxml::{Answer, Answers, AnyAnswer, Content, EstimateOptions, Probability};
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::json::{self, Chance};
+use super::{Table, short};
+use crate::terminal::printable;
+
+/// Rows are formatted in parallel in blocks of this many, and written a few blocks at a time.
+const BLOCK: usize = 1024;
+const BLOCKS_AT_ONCE: usize = 16;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    /// Probability, path and a preview, for people
+    Table,
+    /// One JSON object a line
+    Jsonl,
+    /// Comma-separated values, with a header and a preview
+    Csv,
+    /// Each answer with its whole subtree
+    Xml,
+}
+
+impl Format {
+    /// How much of each answer it shows.
+    pub(crate) fn content(self, preview: bool) -> Content {
+        match self {
+            Format::Jsonl if !preview => Content::Node,
+            Format::Xml => Content::Subtree,
+            _ => Content::Preview,
+        }
+    }
+}
+
+/// A probability as named columns.
+fn fields(
+    probability: &Probability,
+    estimate: Option<&EstimateOptions>,
+) -> Vec<(&'static str, String)> {
+    let mut fields = vec![("probability", probability.float().to_string())];
+    fields.extend(probability.exact().map(|exact| ("exact", exact.to_string())));
+    if let Some(bound) = estimate {
+        fields.push(("estimate", "true".to_owned()));
+        fields.push(("error", bound.error_bound().to_string()));
+        fields.push(("confidence", bound.confidence_level().to_string()));
+    }
+    fields
+}
+
+fn answer_fields(
+    answer: Answer<'_>,
+    estimate: Option<&EstimateOptions>,
+) -> Vec<(&'static str, String)> {
+    let mut fields = fields(answer.probability(), estimate);
+    fields.splice(
+        1..1,
+        [("id", answer.id()), ("path", answer.path()), ("file", answer.file().to_owned())],
+    );
+    fields
+}
+
+/// Writes the answers. `preview` adds one to JSON lines, and `files` names each answer's file in a table.
+pub(crate) fn write_answers(
+    out: &mut dyn Write,
+    answers: &Answers,
+    format: Format,
+    preview: bool,
+    files: bool,
+) -> io::Result<()> {
+    let estimate = answers.estimate();
+    match format {
+        Format::Table => write_table(out, answers, files),
+        Format::Jsonl => in_blocks(out, answers, |out, rows| {
+            let (mut id, mut path) = (String::new(), String::new());
+            rows.into_iter().try_for_each(|answer| {
+                let (document, node) = answer.node();
+                id.clear();
+                path.clear();
+                document.push_id(node, &mut id);
+                document.push_path(node, &mut path);
+                let (chance, file, value) =
+                    (Chance::new(answer.probability(), estimate), answer.file(), answer.value());
+                let preview = preview.then(|| answer.preview());
+                json::line(&mut *out, &Line { chance, id: &id, path: &path, file, value, preview })
+            })
+        }),
+        Format::Csv => {
+            let mut header = vec!["probability", "id", "path", "file"];
+            let probability = answers.get(0).map(|answer| fields(answer.probability(), estimate));
+            header.extend(probability.into_iter().flatten().skip(1).map(|field| field.0));
+            writeln!(out, "{},preview", header.join(","))?;
+            in_blocks(out, answers, |out, rows| {
+                let mut csv = csv::Writer::from_writer(out);
+                for answer in rows {
+                    let cells = answer_fields(answer, estimate).into_iter().map(|field| field.1);
+                    csv.write_record(cells.chain([answer.preview()]).map(|cell| inert(&cell)))?;
+                }
+                csv.flush()
+            })
+        }
+        Format::Xml => {
+            writeln!(out, "<answers>")?;
+            in_blocks(out, answers, |out, rows| {
+                rows.into_iter().try_for_each(|answer| {
+                    write!(out, "<answer{}>", attributes(&answer_fields(answer, estimate)))?;
+                    answer.write_xml(&mut *out)?;
+                    writeln!(out, "</answer>")
+                })
+            })?;
+            writeln!(out, "</answers>")
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Line<'a> {
+    #[serde(flatten)]
+    chance: Chance,
+    id: &'a str,
+    path: &'a str,
+    file: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    value: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    preview: Option<String>,
+}
+
+fn write_table(out: &mut dyn Write, answers: &Answers, files: bool) -> io::Result<()> {
+    let Some(first) = answers.get(0) else { return Ok(()) };
+    let mark = if answers.estimate().is_some() { "≈" } else { "" };
+    let row = |answer: Answer<'_>| {
+        let probability = answer.probability();
+        let mut cells = vec![format!("{mark}{:.6}", probability.float())];
+        cells.extend(probability.exact().map(ToString::to_string));
+        cells.extend(files.then(|| answer.file().to_owned()));
+        cells.extend([answer.path(), answer.preview()]);
+        cells
+    };
+    let mut header = vec![
+        answers
+            .estimate()
+            .map_or("probability".into(), |e| format!("estimate ±{}", e.error_bound())),
+    ];
+    header.extend(first.probability().exact().map(|_| "exact".to_owned()));
+    header.extend(files.then(|| "file".to_owned()));
+    header.extend(["path", "content"].map(str::to_owned));
+    let table = Table::fitting(answers.iter().take(BLOCK).map(row).chain([header.clone()]));
+    table.write_row(&mut *out, &header)?;
+    in_blocks(out, answers, |out, rows| {
+        rows.into_iter().try_for_each(|a| table.write_row(&mut *out, &row(a)))
+    })
+}
+
+fn in_blocks(
+    out: &mut dyn Write,
+    answers: &Answers,
+    write: impl Fn(&mut Vec<u8>, Vec<Answer<'_>>) -> io::Result<()> + Sync,
+) -> io::Result<()> {
+    let fill = |buffer: &mut Vec<u8>, ranks: Range<usize>| {
+        buffer.clear();
+        write(buffer, ranks.map_while(|rank| answers.get(rank)).collect())
+    };
+    let mut buffers = vec![Vec::new(); BLOCKS_AT_ONCE];
+    for start in (0..answers.len()).step_by(BLOCK * BLOCKS_AT_ONCE) {
+        let block = |index: usize| start + index * BLOCK..start + (index + 1) * BLOCK;
+        match answers.len() <= BLOCK {
+            true => fill(&mut buffers[0], block(0))?,
+            false => buffers
+                .par_iter_mut()
+                .enumerate()
+                .try_for_each(|(i, buffer)| fill(buffer, block(i)))?,
+        }
+        buffers.iter().try_for_each(|buffer| out.write_all(buffer))?;
+    }
+    Ok(())
+}
+
+pub(crate) fn write_any_answer(
+    out: &mut dyn Write,
+    any: &AnyAnswer,
+    format: Format,
+) -> io::Result<()> {
+    let (probability, estimate) = (any.probability(), any.estimate());
+    let fields = fields(probability, estimate);
+    match (format, estimate) {
+        (Format::Table, None) => writeln!(out, "{probability}"),
+        (Format::Table, Some(bound)) => {
+            writeln!(out, "≈{} ±{}", short(probability), bound.error_bound())
+        }
+        (Format::Jsonl, _) => json::line(out, &Chance::new(probability, estimate)),
+        (Format::Csv, _) => {
+            let (names, values): (Vec<_>, Vec<_>) = fields.into_iter().unzip();
+            writeln!(out, "{}\n{}", names.join(","), values.join(","))
+        }
+        (Format::Xml, _) => writeln!(out, "<any-answer{}/>", attributes(&fields)),
+    }
+}
+
+fn attributes(fields: &[(&str, String)]) -> String {
+    fields.iter().map(|(name, value)| format!(" {name}=\"{}\"", escape_attribute(value))).collect()
+}
+
+/// A cell that no spreadsheet runs as a formula.
+fn inert(cell: &str) -> String {
+    let live = cell != "-" && cell.trim_start().starts_with(['=', '+', '-', '@']);
+    format!("{}{}", if live { "'" } else { "" }, printable(cell))
+}
