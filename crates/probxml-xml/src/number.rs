@@ -13,7 +13,7 @@ pub(crate) struct Billionths(pub(crate) u32);
 impl Billionths {
     pub(crate) const ONE: u32 = 1_000_000_000;
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn parse(text: &[u8]) -> Option<Self> {
         let (whole, decimals) = match text {
             [whole @ (b'0' | b'1')] => (whole, &[][..]),

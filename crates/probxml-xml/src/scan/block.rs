@@ -11,18 +11,18 @@ impl Block {
 
     #[inline(always)]
     pub(super) fn load(input: &[u8], at: usize) -> Self {
-        match input.get(at..at + Self::SIZE).and_then(|bytes| bytes.try_into().ok()) {
-            Some(bytes) => Block(u8x16::from_array(bytes)),
-            None => Self::padded(input, at),
+        match input.get(at..).and_then(<[u8]>::first_chunk) {
+            Some(&bytes) => Block(u8x16::from_array(bytes)),
+            None => Block(u8x16::from_array(Self::padded(input, at).to_le_bytes())),
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn padded(input: &[u8], at: usize) -> Self {
+    fn padded(input: &[u8], at: usize) -> u128 {
         let (rest, mut bytes) = (input.get(at..).unwrap_or_default(), [0; Self::SIZE]);
         bytes[..rest.len()].copy_from_slice(rest);
-        Block(u8x16::from_array(bytes))
+        u128::from_le_bytes(bytes)
     }
 
     #[inline(always)]
@@ -34,6 +34,11 @@ impl Block {
     #[inline(always)]
     pub(super) fn at_most(self, byte: u8) -> u32 {
         self.0.min(u8x16::splat(byte)).simd_eq(self.0).to_bitmask()
+    }
+
+    #[inline(always)]
+    pub(super) fn same_as(self, other: Block) -> u32 {
+        self.0.simd_eq(other.0).to_bitmask()
     }
 
     /// The first `length` bytes, fewer than sixteen, as two words.

@@ -8,9 +8,10 @@ mod pipeline;
 mod scanner;
 mod summary;
 mod symbols;
+mod tags;
 mod tape;
 
 pub(crate) use pipeline::scan_in_order;
 pub(crate) use scanner::scan;
-pub(crate) use summary::{Lesson, Role, Summary, UNCHECKED};
+pub(crate) use summary::{Lesson, Role, Summary};
 pub(crate) use tape::{Attribute, Markup, Tape, TextClass, Token, Traits};

@@ -3,13 +3,13 @@
 //! The parser is the one stage that cannot be spread over threads. So when it has taken a tape, it
 //! teaches the tape what its names mean, and later scans onto that tape check the common cases
 //! themselves: tags that match, short probabilities in their places, sums up to 1. They report
-//! nothing. Content with anything else in it is marked [`UNCHECKED`], and the parser reads it.
+//! nothing. Content with anything else in it gets no summary, and the parser reads it.
 
-use super::{Markup, TextClass, Token, Traits};
+use super::{Tape, TextClass, Token, Traits};
 use crate::number::Billionths;
 
 /// The bit of an interest that says the parser must look. The others stand for steps.
-pub(crate) const UNCHECKED: u64 = 1 << 63;
+const UNCHECKED: u64 = 1 << 63;
 
 /// What a name is to the native format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,100 +70,106 @@ fn unchecked_if(holds: bool) -> u64 {
     UNCHECKED * u64::from(holds)
 }
 
-/// An element whose start tag is in this chunk, or what encloses the outermost of them.
+/// An element whose start tag is in this chunk.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Open {
-    interest: u64,
-    billionths: u64,
+    pub(super) symbol: u32,
+    pub(super) name_start: u32,
+    pub(super) name_length: u32,
     token: u32,
-    symbol: u32,
     elements_before: u32,
     nodes_before: u32,
-    is_mux: bool,
-    is_weighing: bool,
+    /// The summariser's values for the parent, to go on with after the end tag.
+    outer_interest: u64,
+    outer_billionths: u64,
+    outer_role: Role,
 }
 
 /// Summarises one chunk while it is scanned.
 pub(super) struct Summariser {
-    innermost: Open,
-    outer: Vec<Open>,
+    pub(super) open: Vec<Open>,
+    /// Of the innermost open element: its role, its content's interest, its children's sum.
+    role: Role,
+    interest: u64,
+    billionths: u64,
     text_interest: u64,
     elements: u32,
     nodes: u32,
-    pub(super) summaries: Vec<Summary>,
 }
 
 impl Summariser {
-    pub(super) fn new(text_interest: u64, summaries: Vec<Summary>) -> Self {
-        let innermost = Open {
-            interest: UNCHECKED,
-            billionths: 0,
-            token: 0,
-            symbol: 0,
-            elements_before: 0,
-            nodes_before: 0,
-            is_mux: false,
-            is_weighing: false,
-        };
-        Summariser { innermost, outer: Vec::new(), text_interest, elements: 0, nodes: 0, summaries }
+    pub(super) fn new(text_interest: Option<u64>) -> Self {
+        let text_interest = text_interest.unwrap_or(UNCHECKED);
+        let (open, role, interest) = (Vec::new(), Role::Ordinary, UNCHECKED);
+        Summariser { open, role, interest, billionths: 0, text_interest, elements: 0, nodes: 0 }
     }
 
-    /// Takes the character data of a token.
+    #[inline(always)]
+    fn is_weighing(&self) -> bool {
+        matches!(self.role, Role::Mux | Role::Ind)
+    }
+
     #[inline(always)]
     pub(super) fn text(&mut self, class: TextClass) {
         let is_node = class != TextClass::Blank;
-        let is_unusual = (class == TextClass::Marked) | (is_node & self.innermost.is_weighing);
+        let is_unusual = (class == TextClass::Marked) | (is_node & self.is_weighing());
         self.nodes += u32::from(is_node);
-        self.innermost.interest |=
-            (self.text_interest * u64::from(is_node)) | unchecked_if(is_unusual);
+        self.interest |= (self.text_interest * u64::from(is_node)) | unchecked_if(is_unusual);
     }
 
     /// Takes markup that is not a tag.
+    #[inline(always)]
     pub(super) fn other_markup(&mut self) {
-        self.innermost.interest |= UNCHECKED;
+        self.interest |= UNCHECKED;
     }
 
-    /// Takes a start tag or an empty tag, whose token will have this index.
+    /// Takes a start tag or an empty tag.
     #[inline(always)]
-    pub(super) fn open(&mut self, token: &Token, index: usize, lesson: Lesson, tally: TagTally) {
-        let (parent, is_ordinary) = (&mut self.innermost, lesson.role == Role::Ordinary);
-        let is_unusual = (token.traits != Traits::default())
-            | (tally.has_probability != parent.is_weighing)
+    pub(super) fn tag(&mut self, lesson: Lesson, tally: TagTally, traits: Traits) {
+        let is_ordinary = lesson.role == Role::Ordinary;
+        let is_unusual = (traits.need_rewriting | traits.may_clash)
+            | (tally.has_probability != self.is_weighing())
             | (!is_ordinary & (tally.ordinary > 0));
-        parent.interest |= lesson.interest | tally.interest | unchecked_if(is_unusual);
-        parent.billionths += u64::from(tally.billionths);
+        self.interest |= lesson.interest | tally.interest | unchecked_if(is_unusual);
+        self.billionths += u64::from(tally.billionths);
         self.elements += u32::from(is_ordinary);
         self.nodes += 1 + tally.ordinary;
-        if token.markup == Markup::StartTag {
-            self.outer.push(self.innermost);
-            self.innermost = Open {
-                interest: 0,
-                billionths: 0,
-                token: index as u32,
-                symbol: token.symbol,
-                elements_before: self.elements,
-                nodes_before: self.nodes,
-                is_mux: lesson.role == Role::Mux,
-                is_weighing: matches!(lesson.role, Role::Mux | Role::Ind),
-            };
-        }
     }
 
-    /// Takes an end tag, which comes after `tokens` and this many attributes.
+    /// Goes into the content of the start tag just taken, whose token will have this index.
     #[inline(always)]
-    pub(super) fn close(&mut self, symbol: u32, tokens: &mut [Token], attributes: usize) {
-        let Some(parent) = self.outer.pop() else { return };
-        let closed = std::mem::replace(&mut self.innermost, parent);
-        let is_too_much = closed.is_mux & (closed.billionths > Billionths::ONE.into());
-        let interest = closed.interest | unchecked_if(is_too_much | (closed.symbol != symbol));
-        self.innermost.interest |= interest;
-        tokens[closed.token as usize].summary = self.summaries.len() as u32;
-        self.summaries.push(Summary {
-            interest,
-            elements: self.elements - closed.elements_before,
-            nodes: self.nodes - closed.nodes_before,
-            end_token: tokens.len() as u32,
-            attributes: attributes as u32,
+    pub(super) fn enter(&mut self, token: &Token, index: usize, name_length: usize, role: Role) {
+        self.open.push(Open {
+            symbol: token.symbol,
+            name_start: token.start + 1,
+            name_length: name_length as u32,
+            token: index as u32,
+            elements_before: self.elements,
+            nodes_before: self.nodes,
+            outer_interest: self.interest,
+            outer_billionths: self.billionths,
+            outer_role: self.role,
         });
+        (self.role, self.interest, self.billionths) = (role, 0, 0);
+    }
+
+    /// Takes an end tag whose token is the next on the tape.
+    #[inline(always)]
+    pub(super) fn leave(&mut self, symbol: u32, tape: &mut Tape) {
+        let Some(open) = self.open.pop() else { return };
+        let is_too_much = (self.role == Role::Mux) & (self.billionths > Billionths::ONE.into());
+        self.interest |= unchecked_if(is_too_much | (open.symbol != symbol));
+        if self.interest & UNCHECKED == 0 {
+            tape.tokens[open.token as usize].summary = tape.summaries.len() as u32;
+            tape.summaries.push(Summary {
+                interest: self.interest,
+                elements: self.elements - open.elements_before,
+                nodes: self.nodes - open.nodes_before,
+                end_token: tape.tokens.len() as u32,
+                attributes: tape.attributes.len() as u32,
+            });
+        }
+        self.interest |= open.outer_interest;
+        (self.role, self.billionths) = (open.outer_role, open.outer_billionths);
     }
 }

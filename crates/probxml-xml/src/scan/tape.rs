@@ -78,7 +78,7 @@ pub(crate) struct Tape {
     pub(super) symbols: Symbols,
     /// The namespace bindings that the summaries assume, by the parser's number for them.
     pub(crate) scope: u64,
-    /// The steps that text might match. Without it, nothing is summarised.
+    /// The steps that text might match, once the tape has been taught.
     pub(super) text_interest: Option<u64>,
     /// The parser's number for each of this tape's symbols.
     pub(crate) translation: Vec<u32>,

@@ -7,14 +7,13 @@
 use hashbrown::HashMap;
 use probxml_model::{Projection, ProjectionStep, Target};
 
-use crate::scan::UNCHECKED;
-
 /// Past this many states, any new one is replaced by the state that offers every step.
 const MOST_STATES: usize = 2048;
 /// The class of names that no step mentions.
 const OTHER_NAME: u32 = 0;
 const NOT_BUILT: u32 = u32::MAX;
 
+/// The top bit is left to the scanner.
 fn bit(step: usize) -> u64 {
     1 << (step % 63)
 }
@@ -22,7 +21,7 @@ fn bit(step: usize) -> u64 {
 #[derive(Debug)]
 pub(super) struct State {
     offered: Vec<usize>,
-    /// Their bits, and that of content which must be read anyway.
+    /// Their bits.
     pub(super) interest: u64,
     /// The offered steps for attributes, each with the class it asks for, if any.
     pub(super) attribute_steps: Vec<(usize, Option<u32>)>,
@@ -195,7 +194,7 @@ impl<'a> Automaton<'a> {
         }
         let id = self.states.len() as u32;
         self.state_ids.insert(offered.clone(), id);
-        let interest = offered.iter().fold(UNCHECKED, |all, &step| all | bit(step));
+        let interest = offered.iter().fold(0, |all, &step| all | bit(step));
         self.states.push(State { offered, interest, attribute_steps, text_steps });
         self.table.resize(self.states.len() * self.row_length, NOT_BUILT);
         id
