@@ -16,6 +16,8 @@ pub struct Interleavings<'a> {
     pub(crate) budget: &'a mut Budget,
     /// What one interleaving costs.
     size: usize,
+    /// Interleavings that this pattern contains may be left out.
+    known: Option<&'a Pattern>,
     /// One choice for each node of the path so far.
     choices: Vec<Choice<'a>>,
 }
@@ -36,7 +38,36 @@ impl<'a> Interleavings<'a> {
         let start = Ends::of(members)
             .and_then(|_| Choice::new(members.iter().map(|member| &member.steps[..]).collect()));
         let size = members.iter().map(Pattern::size).sum();
-        Interleavings { budget, size, choices: Vec::from_iter(start) }
+        Interleavings { budget, size, known: None, choices: Vec::from_iter(start) }
+    }
+
+    /// Whether `target` contains every interleaving. It stops at the first that it does not.
+    pub(crate) fn all_within(mut self, target: &'a Pattern) -> Result<bool, PatternError> {
+        self.known = Some(target);
+        while let Some(interleaving) = self.advance()? {
+            if !target.contains(&interleaving) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether the path so far, with the rest of one member alone, is inside the known pattern.
+    /// Then so is every way to go on.
+    fn is_settled(&mut self, remaining: &[&[Node]]) -> Result<bool, PatternError> {
+        let Some(known) = self.known else { return Ok(false) };
+        let Some(steps) = self.path() else { return Ok(true) };
+        let (mut pattern, placed) = (Pattern { steps }, self.choices.len());
+        self.budget.spend(self.size + placed * remaining.len())?;
+        Ok(remaining.iter().any(|rest| {
+            pattern.steps.truncate(placed);
+            pattern.steps.extend_from_slice(rest);
+            known.contains(&pattern)
+        }))
+    }
+
+    fn path(&self) -> Option<Vec<Node>> {
+        self.choices.iter().map(Choice::node).collect()
     }
 
     fn advance(&mut self) -> Result<Option<Pattern>, PatternError> {
@@ -49,12 +80,17 @@ impl<'a> Interleavings<'a> {
             let mut remaining = choice.remaining.clone();
             choice.members().for_each(|member| remaining[member] = &remaining[member][1..]);
             if !remaining.iter().all(|steps| steps.is_empty()) {
-                self.choices.extend(Choice::new(remaining));
+                if let Some(next) = Choice::new(remaining)
+                    && (next.optional.is_empty() || !self.is_settled(&next.remaining)?)
+                {
+                    self.choices.push(next);
+                }
                 continue;
             }
             self.budget.spend(self.size)?;
-            let steps: Option<_> = self.choices.iter().map(Choice::node).collect();
-            if let Some(pattern) = steps.map(Pattern::from_steps).filter(Pattern::is_consistent) {
+            if let Some(pattern) =
+                self.path().map(Pattern::from_steps).filter(Pattern::is_consistent)
+            {
                 return Ok(Some(pattern));
             }
         }

@@ -98,12 +98,7 @@ impl Intersection {
             return Ok(false);
         }
         let Some(reduced) = self.reduced(budget)? else { return Ok(true) };
-        for interleaving in reduced.interleavings(budget) {
-            if !target.contains(&interleaving?) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        reduced.interleavings(budget).all_within(&target)
     }
 
     /// The fewest minimal patterns whose union this is: the interleavings that no other contains.
