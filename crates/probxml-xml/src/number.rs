@@ -67,7 +67,7 @@ impl Arithmetic {
             );
             return Err(Fault::limit(at, message));
         }
-        let parsed = text.parse::<Fraction>();
+        let parsed = short_ratio(text).map_or_else(|| text.parse::<Fraction>(), Ok);
         if let Ok(number) = &parsed {
             self.charge(number.bits().max(3 * text.len() as u64), at)?;
         }
@@ -91,6 +91,13 @@ impl Arithmetic {
     pub(crate) fn charge(&mut self, bits: u64, at: usize) -> Result<()> {
         if bits <= 2048 { Ok(()) } else { self.0.spend((bits as usize / 64).pow(2), at) }
     }
+}
+
+/// A fraction like `1/3`, without the general parser's allocations.
+fn short_ratio(text: &str) -> Option<Fraction> {
+    let (top, bottom) = text.split_at(text.bytes().position(|byte| !byte.is_ascii_digit())?);
+    let bottom = bottom.strip_prefix('/').filter(|digits| !digits.starts_with('+'))?;
+    Fraction::new(top.parse().ok()?, bottom.parse().ok()?)
 }
 
 /// A sum above 1 for a message, with enough decimals to show that it is.

@@ -44,7 +44,8 @@ impl ReadOptions {
         self
     }
 
-    /// Makes an error of everything that would be a warning (`--strict`).
+    /// Refuses exclusive scores that sum above 1, empty scores and entities that cannot be read,
+    /// each of which is otherwise a warning (`--strict`).
     #[must_use]
     pub fn strict(mut self, strict: bool) -> Self {
         self.strict = strict;

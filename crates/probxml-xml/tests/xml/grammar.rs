@@ -2,7 +2,8 @@
 
 use probxml_xml::ReadOptions;
 
-use crate::common::{read, try_read, written};
+use crate::common::{read, seeds, try_read, written};
+use crate::generate::{damage, pick};
 
 /// One document a line. A line that starts with `[` is an internal subset, then the root.
 const MALFORMED: &str = r#"
@@ -183,6 +184,14 @@ const WELL_FORMED: &str = r#"
 [<!ENTITY e SYSTEM "Cargo.toml">]<a>&e;</a> → <a>&amp;e;</a>
 "#;
 
+const DTD: &str = r#"<?xml encoding="UTF-8"?>
+    <!ENTITY % kind "CDATA"> <!ENTITY % common "b %kind; '1>'"> <!ENTITY % draft "IGNORE">
+    <!ENTITY % outside SYSTEM "outside.ent"> %outside;
+    <!ELEMENT a ANY> <!ATTLIST a %common;>
+    <![ %draft; [ <!ENTITY e "draft"> <![INCLUDE[ not read ]]> ]]>
+    <![INCLUDE[ <!ENTITY e "%kind;"> ]]>
+    <!ENTITY f "external">"#;
+
 fn document(line: &str) -> String {
     let root = line.find("]<a").or(line.rfind(']')).filter(|_| line.starts_with('['));
     root.map_or(line.to_owned(), |at| format!("<!DOCTYPE a {}>{}", &line[..=at], &line[at + 1..]))
@@ -205,6 +214,27 @@ fn well_formed_documents_are_read() {
 }
 
 #[test]
+fn damaged_declarations_are_refused_in_one_line_or_survive_writing() {
+    let lines = WELL_FORMED.trim().lines().filter_map(|line| line.split(" → ").next());
+    let lines: Vec<&str> = lines.chain(MALFORMED.trim().lines()).collect();
+    for mut rng in seeds(20_000) {
+        let text = document(pick(&mut rng, &lines));
+        let dtd = damage(&mut rng, DTD);
+        let (bytes, options) = match rng.u8(..4) {
+            0 => (text.into_bytes(), ReadOptions::new().dtd(String::from_utf8_lossy(&dtd))),
+            _ => (damage(&mut rng, &text), ReadOptions::new()),
+        };
+        match probxml_xml::read(&bytes, &options) {
+            Ok(reading) => {
+                let text = written(reading.document());
+                assert_eq!(written(&read(&text)), text);
+            }
+            Err(error) => assert!(!error.message().contains(char::is_control), "{error}"),
+        }
+    }
+}
+
+#[test]
 fn line_ends_are_normalised() {
     let text = "<!DOCTYPE a [<!ENTITY e 'e\r\n'>]><a b='1\r\n2\r3'>x\r\ny\r&e;<![CDATA[\r\n]]></a>";
     assert_eq!(written(&read(text)), "<a b=\"1 2 3\">x\ny\ne\n\n</a>");
@@ -212,15 +242,8 @@ fn line_ends_are_normalised() {
 
 #[test]
 fn a_named_dtd_comes_after_the_internal_subset() {
-    let dtd = r#"<?xml encoding="UTF-8"?>
-        <!ENTITY % kind "CDATA"> <!ENTITY % common "b %kind; '1>'"> <!ENTITY % draft "IGNORE">
-        <!ENTITY % outside SYSTEM "outside.ent"> %outside;
-        <!ELEMENT a ANY> <!ATTLIST a %common;>
-        <![ %draft; [ <!ENTITY e "draft"> <![INCLUDE[ not read ]]> ]]>
-        <![INCLUDE[ <!ENTITY e "%kind;"> ]]>
-        <!ENTITY f "external">"#;
     let text = b"<!DOCTYPE a SYSTEM 'a.dtd' [<!ENTITY f 'internal'>]><a>&e; &f;</a>";
-    let reading = probxml_xml::read(text, &ReadOptions::new().dtd(dtd).strict(true)).unwrap();
+    let reading = probxml_xml::read(text, &ReadOptions::new().dtd(DTD).strict(true)).unwrap();
     assert_eq!(written(reading.document()), r#"<a b="1&gt;">CDATA internal</a>"#);
 }
 
