@@ -36,6 +36,10 @@ pub(super) struct Groups {
     strict: bool,
     open: Vec<Group>,
     wraps: Vec<Wrap>,
+    /// Elements whose name marks a choice. They do so even without alternatives, but only in a
+    /// document where some have them.
+    choices: Vec<Range<u32>>,
+    has_dissolved: bool,
     first_at: Option<usize>,
     scaled: Tally,
     largest_sum: Fraction,
@@ -44,7 +48,16 @@ pub(super) struct Groups {
 impl Groups {
     pub(super) fn new(strict: bool) -> Self {
         let (open, wraps, scaled) = (Vec::new(), Vec::new(), Tally::default());
-        Groups { strict, open, wraps, first_at: None, scaled, largest_sum: Fraction::ONE }
+        Groups {
+            strict,
+            open,
+            wraps,
+            choices: Vec::new(),
+            has_dissolved: false,
+            first_at: None,
+            scaled,
+            largest_sum: Fraction::ONE,
+        }
     }
 
     /// The place of the first element that was made uncertain.
@@ -52,7 +65,16 @@ impl Groups {
         self.first_at
     }
 
-    pub(super) fn into_wraps(self) -> Vec<Wrap> {
+    pub(super) fn add_choice(&mut self, nodes: Range<u32>) {
+        self.choices.push(nodes);
+    }
+
+    pub(super) fn into_wraps(mut self) -> Vec<Wrap> {
+        if self.has_dissolved {
+            for nodes in std::mem::take(&mut self.choices) {
+                self.push(nodes, Layer::Instead(Kind::Mux), Edge::Certain);
+            }
+        }
         self.wraps
     }
 
@@ -127,6 +149,7 @@ impl Groups {
                 check_order(&group.members, &mut settled)?;
             }
             if group.dissolves {
+                self.has_dissolved = true;
                 self.push(nodes.clone(), Layer::Instead(Kind::Mux), Edge::Certain);
                 self.add_members(group.members, || Layer::Instead(Kind::Det));
             } else {

@@ -246,9 +246,12 @@ impl Scorer {
         arithmetic: &mut Arithmetic,
     ) -> Result<()> {
         while self.listeners.pop_if(|listener| listener.0 == self.open.len()).is_some() {}
-        let Some((_, start)) = self.open.pop() else { return Ok(()) };
+        let Some((local, start)) = self.open.pop() else { return Ok(()) };
         let depth = self.open.len();
         self.groups.close_parent(depth, start..end, is_kept, arithmetic)?;
+        if self.matchers.iter().any(|m| m.rule.dissolves && m.parent == Some(local)) {
+            self.groups.add_choice(start..end);
+        }
         // The first rule with a score wins, and else the first that has a use for no score.
         let mut chosen: Option<Candidate> = None;
         while let Some(candidate) = self.candidates.pop_if(|candidate| candidate.depth == depth) {

@@ -156,6 +156,13 @@ fn an_uncertain_imprecise_root_stays_an_element() {
 }
 
 #[test]
+fn an_imprecise_choice_without_alternatives_is_empty() {
+    let document = read("<a><prob><poss>x</poss></prob><prob><log/></prob></a>");
+    let content = r#"<p:mux><p:det p:prob="1">x</p:det></p:mux><p:mux/>"#;
+    assert_eq!(written(&document), format!(r#"<a xmlns:p="urn:probxml:1">{content}</a>"#));
+}
+
+#[test]
 fn options_parse_back() {
     for format in Format::ALL {
         assert_eq!(format.to_string().parse().as_ref(), Ok(format));
