@@ -1,21 +1,45 @@
 //! Building an excerpt from stored nodes, given in ascending order.
 
-use std::ops::Range;
-
-use probxml_model::{Builder, Document, Fraction, Kind, NameId, NodeId};
+use probxml_model::{BuildError, Builder, Document, Fraction, Kind, NameId, NodeId};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::blocks::Blocks;
 use crate::error::{Damage, Decoded, require};
-use crate::schema::{HINT_BITS, List, NodeRow, Schema, field, has_value};
+use crate::finder::{Finder, Found};
+use crate::schema::{NodeRow, Schema, field, has_value};
 use crate::varint::{self, Cursor};
 
-/// A stored node.
-#[derive(Clone, Copy)]
-struct Found<'a> {
-    list: &'a List,
-    place: usize,
-    row: NodeRow<'a>,
+/// Fewer nodes than this are not worth a thread.
+const MIN_PIECE: usize = 2048;
+
+/// Pieces are joined on one thread, so more of them gain little.
+const MAX_PIECES: usize = 4;
+
+/// The excerpt with the root, the nodes with these indexes, which ascend, and their ancestors.
+pub(crate) fn build(blocks: Blocks, schema: &Schema, indexes: &[u32]) -> Decoded<Document> {
+    // The first piece makes room for those that will be appended to it.
+    let piece = |(number, own): (usize, &[u32])| {
+        let expected = if number == 0 { indexes.len() } else { own.len() };
+        let mut excerpt = Excerpt::new(blocks, schema, expected)?;
+        own.iter().try_for_each(|&index| excerpt.include(index as usize))?;
+        excerpt.finish()
+    };
+    let count = (indexes.len() / MIN_PIECE).min(MAX_PIECES);
+    if count < 2 {
+        return piece((0, indexes));
+    }
+    let chunks =
+        indexes.par_chunks(indexes.len().div_ceil(count.min(rayon::current_num_threads())));
+    let mut pieces: Vec<_> = chunks.enumerate().map(piece).collect();
+    let first = pieces.remove(0)?;
+    pieces.into_iter().try_fold(first, |earlier, later| {
+        earlier.append(later?).map_err(|error| not_a_document(schema, &error))
+    })
+}
+
+fn not_a_document(schema: &Schema, error: &BuildError) -> Damage {
+    Damage::at(schema.data.start, &format!("the stored nodes are not a document ({error})"))
 }
 
 /// A copied node whose subtree may have more to copy.
@@ -26,22 +50,12 @@ struct Open {
     kind: Kind,
 }
 
-/// Consecutive indexes with consecutive origins.
-struct Run {
-    /// The row of the next run.
-    next: usize,
-    indexes: Range<usize>,
-    first_origin: u64,
-}
-
-pub(crate) struct Excerpt<'a> {
+struct Excerpt<'a> {
     blocks: Blocks<'a>,
     schema: &'a Schema,
     builder: Builder,
     names: Vec<NameId>,
-    /// For each list, the row last read.
-    cursors: Vec<u32>,
-    run: Run,
+    finder: Finder<'a>,
     open: Vec<Open>,
     /// Ancestors still to be copied, the highest last.
     pending: Vec<Found<'a>>,
@@ -55,34 +69,32 @@ pub(crate) struct Excerpt<'a> {
 
 impl<'a> Excerpt<'a> {
     /// Starts with the root, expecting about `nodes` more and their ancestors.
-    pub(crate) fn new(blocks: Blocks<'a>, schema: &'a Schema, nodes: usize) -> Decoded<Self> {
+    fn new(blocks: Blocks<'a>, schema: &'a Schema, nodes: usize) -> Decoded<Self> {
         let mut builder = Builder::excerpt();
-        builder.reserve(schema.node_count().min(2 * nodes).min(1 << 24));
+        builder.reserve(schema.node_count().min(4 * nodes).min(1 << 24));
         let names = schema.names.iter().map(|[p, uri, local]| builder.intern(p, uri, local));
         let names = names.collect();
         schema.namespaces.iter().for_each(|[prefix, uri]| builder.declare_namespace(prefix, uri));
-        let identity = if schema.runs.len() == 0 { schema.node_count() } else { 0 };
         let mut excerpt = Excerpt {
             blocks,
             schema,
             builder,
             names,
-            cursors: vec![0; schema.lists.len()],
-            run: Run { next: 0, indexes: 0..identity, first_origin: 0 },
+            finder: Finder::new(blocks, schema),
             open: Vec::new(),
             pending: Vec::new(),
             copied: 0,
             large_probabilities: FxHashMap::default(),
             allowance: schema.data.len(),
         };
-        let root = excerpt.find(0)?;
+        let root = excerpt.finder.find(0)?;
         excerpt.copy(root)?;
         Ok(excerpt)
     }
 
     /// Copies a node and its missing ancestors. An index that was passed is taken as copied.
     #[inline]
-    pub(crate) fn include(&mut self, index: usize) -> Decoded<()> {
+    fn include(&mut self, index: usize) -> Decoded<()> {
         if index < self.copied {
             return Ok(());
         }
@@ -90,13 +102,13 @@ impl<'a> Excerpt<'a> {
             self.builder.close();
         }
         let ancestor = self.open.last().map(|open| open.index);
-        let (mut index, mut node) = (index, self.find(index)?);
+        let (mut index, mut node) = (index, self.finder.find(index)?);
         while Some(node.row.parent()) != ancestor {
             let parent = node.row.parent();
             let between = ancestor.is_some() && (self.copied..index).contains(&parent);
             require(between, node.row.offset(), "a node's parent is out of place")?;
             self.pending.push(node);
-            (index, node) = (parent, self.find(parent)?);
+            (index, node) = (parent, self.finder.find(parent)?);
         }
         loop {
             self.copy(node)?;
@@ -106,43 +118,9 @@ impl<'a> Excerpt<'a> {
         }
     }
 
-    /// Copies the first `limit` nodes of the subtree of the node with this origin.
-    pub(crate) fn include_origin(&mut self, origin: u32, limit: usize) -> Decoded<()> {
-        let index = self.index_of(origin.into())?;
-        self.include(index)?;
-        if limit > 1 {
-            let end = self.find(index)?.row.end().min(index.saturating_add(limit));
-            (self.copied..end).try_for_each(|below| self.include(below))?;
-        }
-        Ok(())
-    }
-
-    pub(crate) fn finish(mut self) -> Decoded<Document> {
+    fn finish(mut self) -> Decoded<Document> {
         self.open.iter().for_each(|_| self.builder.close());
-        let invalid = |error| format!("the stored nodes are not a document ({error})");
-        self.builder.finish().map_err(|error| Damage::at(self.schema.data.start, &invalid(error)))
-    }
-
-    #[inline(always)]
-    fn find(&mut self, index: usize) -> Decoded<Found<'a>> {
-        let entry = self.schema.locator.row(self.blocks, index)?;
-        let located = entry.get(0);
-        let number = (located >> HINT_BITS) as usize;
-        let (Some(list), Some(cursor)) =
-            (self.schema.lists.get(number), self.cursors.get_mut(number))
-        else {
-            return Err(Damage::at(entry.offset(), "a node's list does not exist"));
-        };
-        let ahead = (located as u32).wrapping_sub(*cursor) % (1 << HINT_BITS);
-        let mut place = (*cursor as usize + ahead as usize).min(list.nodes.len().wrapping_sub(1));
-        let mut row = list.nodes.row(self.blocks, place)?;
-        if row.index() != index {
-            place = list.nodes.seek(self.blocks, field::INDEX, index as u64, place)?;
-            row = list.nodes.row(self.blocks, place)?;
-            require(row.index() == index, entry.offset(), "a node is not in its list")?;
-        }
-        *cursor = place as u32;
-        Ok(Found { list, place, row })
+        self.builder.finish().map_err(|error| not_a_document(self.schema, &error))
     }
 
     #[inline(always)]
@@ -165,7 +143,7 @@ impl<'a> Excerpt<'a> {
             row.get(field::DETAIL) as u32,
             row.get(field::POSITION) as u32,
         );
-        let origin = self.origin_of(index)?;
+        let origin = self.finder.origin_of(index)?;
         self.builder.set_origin(origin);
         match self.open.last().map(|parent| parent.kind) {
             Some(Kind::Mux | Kind::Ind) => {
@@ -227,41 +205,5 @@ impl<'a> Excerpt<'a> {
             Cursor::new(self.blocks, self.schema.blob(self.blocks, blob)?)?.fraction()?;
         self.large_probabilities.insert(blob, fraction.clone());
         Ok(fraction)
-    }
-
-    #[inline]
-    fn origin_of(&mut self, index: usize) -> Decoded<u32> {
-        if !self.run.indexes.contains(&index) {
-            self.enter_run(0, index as u64)?;
-        }
-        let origin = (index.checked_sub(self.run.indexes.start))
-            .and_then(|offset| u32::try_from(self.run.first_origin + offset as u64).ok());
-        origin.ok_or_else(|| Damage::at(self.schema.runs.offset(), "an origin is out of range"))
-    }
-
-    fn index_of(&mut self, origin: u64) -> Decoded<usize> {
-        let within = |run: &Run| {
-            let offset = usize::try_from(origin.checked_sub(run.first_origin)?).ok()?;
-            run.indexes.clone().nth(offset)
-        };
-        if within(&self.run).is_none() && self.schema.runs.len() > 0 {
-            self.enter_run(1, origin)?;
-        }
-        let missing = || format!("the document has no node with origin {origin}");
-        within(&self.run).ok_or_else(|| Damage::at(self.schema.runs.offset(), &missing()))
-    }
-
-    /// Moves to the last run whose `field` is at most `key`, or else the first.
-    fn enter_run(&mut self, field: usize, key: u64) -> Decoded<()> {
-        let (runs, blocks) = (&self.schema.runs, self.blocks);
-        let next = runs.seek(blocks, field, key + 1, self.run.next)?.max(1);
-        let row = runs.row(blocks, next - 1)?;
-        let end = if next < runs.len() {
-            runs.row(blocks, next)?.get(0) as usize
-        } else {
-            self.schema.node_count()
-        };
-        self.run = Run { next, indexes: row.get(0) as usize..end, first_origin: row.get(1) };
-        Ok(())
     }
 }

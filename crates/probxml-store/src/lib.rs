@@ -36,6 +36,7 @@ mod candidates;
 mod encode;
 mod error;
 mod excerpt;
+mod finder;
 mod folder;
 mod frame;
 mod marks;

@@ -105,12 +105,13 @@ impl Marks {
             || self.notes[first + 1] != self.notes[last]
     }
 
-    pub(crate) fn count(&self) -> usize {
-        self.used.clone().map(|word| self.words[word].count_ones() as usize).sum()
-    }
-
-    pub(crate) fn iter(&self) -> impl Iterator<Item = usize> {
-        self.used.clone().flat_map(|word| ones(self.words[word]).map(move |bit| word * 64 + bit))
+    /// The members, ascending.
+    pub(crate) fn to_vec(&self) -> Vec<u32> {
+        let mut members = Vec::new();
+        for word in self.used.clone() {
+            members.extend(ones(self.words[word]).map(|bit| (word * 64 + bit) as u32));
+        }
+        members
     }
 }
 

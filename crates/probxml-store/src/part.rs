@@ -10,11 +10,11 @@ use probxml_model::{
 
 use crate::blocks::Blocks;
 use crate::error::{Decoded, require};
-use crate::excerpt::Excerpt;
+use crate::finder::Finder;
 use crate::results::{self, ResultTable};
 use crate::schema::{ROOT_LIST, Schema};
 use crate::writer::SECTIONS;
-use crate::{Error, Store, select};
+use crate::{Error, Store, excerpt, select};
 
 /// One document of a [`Store`], with its metadata and results. It keeps the store open.
 ///
@@ -67,9 +67,7 @@ impl Part {
     /// The whole document.
     pub fn document(&self) -> Result<Document, Error> {
         self.read(|blocks, schema| {
-            let mut excerpt = Excerpt::new(blocks, schema, schema.node_count())?;
-            (0..schema.node_count()).try_for_each(|index| excerpt.include(index))?;
-            excerpt.finish()
+            excerpt::build(blocks, schema, &Vec::from_iter(0..schema.node_count() as u32))
         })
     }
 
@@ -97,10 +95,7 @@ impl Part {
 impl Source for Part {
     fn project(&self, projection: &Projection) -> Result<Cow<'_, Document>, SourceError> {
         Ok(Cow::Owned(self.read(|blocks, schema| {
-            let needed = select::needed(blocks, schema, projection)?;
-            let mut excerpt = Excerpt::new(blocks, schema, needed.count())?;
-            needed.iter().try_for_each(|index| excerpt.include(index))?;
-            excerpt.finish()
+            excerpt::build(blocks, schema, &select::needed(blocks, schema, projection)?)
         })?))
     }
 
@@ -109,11 +104,8 @@ impl Source for Part {
             return Err(Error::InvalidArgument("the origins to fetch must ascend").into());
         }
         Ok(Cow::Owned(self.read(|blocks, schema| {
-            let mut excerpt = Excerpt::new(blocks, schema, origins.len())?;
-            for &origin in origins {
-                excerpt.include_origin(origin, content.node_limit())?;
-            }
-            excerpt.finish()
+            let indexes = Finder::new(blocks, schema).subtrees(origins, content.node_limit())?;
+            excerpt::build(blocks, schema, &indexes)
         })?))
     }
 }

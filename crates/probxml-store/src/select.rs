@@ -21,7 +21,11 @@ const PARALLEL_COST: usize = 1 << 20;
 const CHUNK_WORDS: usize = 16;
 
 /// The indexes of the needed nodes and their content, without their ancestors.
-pub(crate) fn needed(blocks: Blocks, schema: &Schema, projection: &Projection) -> Decoded<Marks> {
+pub(crate) fn needed(
+    blocks: Blocks,
+    schema: &Schema,
+    projection: &Projection,
+) -> Decoded<Vec<u32>> {
     let (steps, entries) = (projection.steps(), candidates::entries(projection));
     let selections = (candidates::lists(schema, projection, &entries).iter())
         .map(|lists| lists.ones().map(|number| Selection::all(schema, number)).collect())
@@ -53,7 +57,7 @@ pub(crate) fn needed(blocks: Blocks, schema: &Schema, projection: &Projection) -
         }?;
     }
     marks.fill();
-    Ok(marks)
+    Ok(marks.to_vec())
 }
 
 /// Some rows of one list.

@@ -73,6 +73,52 @@ fn fetch_gives_the_nodes_with_their_content_and_ancestors() {
     }
 }
 
+/// Large excerpts are built in pieces, which `Document::append` joins.
+#[test]
+fn an_excerpt_cut_anywhere_is_whole_again_when_appended() {
+    for seed in seeds(1000) {
+        let rng = &mut Rng::with_seed(seed);
+        let (document, cut) = (some_document(rng), rng.usize(..));
+        let origins: Vec<u32> = document.nodes().map(|node| document.origin(node)).collect();
+        let (before, after) = origins.split_at(cut % (origins.len() + 1));
+        let part = stored(&document);
+        let fetch = |origins| part.fetch(origins, Content::Node).unwrap().into_owned();
+        let joined = fetch(before).append(fetch(after)).unwrap();
+        assert_eq!(describe(&joined), describe(&document), "seed {seed}");
+        if document.children(NodeId::ROOT).count() > 1 {
+            assert!(joined.append(document).is_err(), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn append_refuses_children_that_cannot_be_siblings() {
+    let with_child = |kind, origin| {
+        let mut builder = Builder::excerpt();
+        let name = builder.intern("", "", "a");
+        builder.open_element(name);
+        builder.set_origin(0);
+        if kind == Kind::Attribute {
+            builder.attribute(name, "");
+        } else {
+            builder.open_distribution(kind);
+            builder.set_origin(1);
+            match (builder.text("x"), kind) {
+                (child, Kind::Exp) => builder.set_ordinal(child, 1),
+                (child, _) => builder.set_probability(child, "0.6".parse().unwrap()),
+            }
+            builder.close();
+        }
+        builder.set_origin(origin);
+        builder.close();
+        builder.finish().unwrap()
+    };
+    let joins = |first, second| with_child(first, 2).append(with_child(second, 3)).is_ok();
+    assert!(joins(Kind::Ind, Kind::Ind) && joins(Kind::Attribute, Kind::Attribute));
+    assert!(!joins(Kind::Mux, Kind::Mux) && !joins(Kind::Exp, Kind::Exp));
+    assert!(!joins(Kind::Ind, Kind::Attribute) && !joins(Kind::Ind, Kind::Mux));
+}
+
 #[test]
 fn fetch_refuses_origins_that_are_absent_or_out_of_order() {
     let whole = rich_document("x");
