@@ -55,7 +55,7 @@ pub(super) fn generate(folder: &Path, shape: Shape, size: u64, seed: u64) -> Res
                     out.open_certain("b");
                 }
             }
-            out.leaf("d", "x");
+            out.open_certain("d");
         }
     }
     out.finish()?;

@@ -10,7 +10,8 @@ use super::report::{Goal, Table, count, megabytes, millis, optional, ratio};
 use super::workload::SAMPLE;
 
 const WIDE: &str = "/site/a[b]";
-const DEEP: &str = "/site[.//a[e]/a[e]//d]";
+/// With a second `//`, pugixml would take time quadratic in the depth.
+const DEEP: &str = "/site[.//a[e]/d]";
 
 fn label(shape: Shape, size: u64) -> String {
     let unit = match shape {

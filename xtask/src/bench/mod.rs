@@ -15,13 +15,13 @@ mod workload;
 
 use std::ffi::OsStr;
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::{Subcommand, ValueEnum};
 
+use crate::workspace::{self, Profile};
 use generate::{Pair, Shape};
 use peers::Peer;
 use process::Run;
@@ -81,8 +81,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         println!("{}\n{}", pair.uncertain.display(), pair.twin.display());
         return Ok(());
     }
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("no workspace")?;
-    let (mut bench, start) = (Bench::new(root, &args)?, Instant::now());
+    let (mut bench, start) = (Bench::new(&args)?, Instant::now());
     let chosen = |section: &&Section| args.only.is_empty() || args.only.contains(section);
     for section in Section::value_variants().iter().filter(chosen) {
         eprintln!("{section:?}, after {} s", start.elapsed().as_secs());
@@ -99,7 +98,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     }
     bench.report.print_targets();
     if !(args.quick || args.no_write) {
-        bench.report.write(&root.join("docs"))?;
+        bench.report.write(&workspace::root().join("docs"))?;
     }
     // After a failure the files stay, to be looked at.
     Ok(fs::remove_dir_all(&bench.work)?)
@@ -109,8 +108,6 @@ pub(crate) fn run(args: Args) -> Result<()> {
 struct Bench {
     binary: PathBuf,
     pugixml: Option<Peer>,
-    /// Cargo's target folder.
-    target: PathBuf,
     /// For documents and outputs, all made in this run.
     work: PathBuf,
     /// The size of the main document.
@@ -121,21 +118,20 @@ struct Bench {
 }
 
 impl Bench {
-    fn new(root: &Path, args: &Args) -> Result<Self> {
-        let target = root.join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()));
-        let work = target.join("bench");
+    fn new(args: &Args) -> Result<Self> {
+        let work = workspace::target().join("bench");
         if work.exists() {
             fs::remove_dir_all(&work)?;
         }
         fs::create_dir_all(&work)?;
         let binary = match &args.binary {
             Some(binary) => fs::canonicalize(binary).context("cannot find the binary")?,
-            None => build(root, &target)?,
+            None => workspace::binary(Profile::Release)?,
         };
         let (megabytes, rounds) = if args.quick { (10, 1) } else { (100, 5) };
-        let (pugixml, generated) = (peers::pugixml(root, &work), Vec::new());
+        let (pugixml, generated) = (peers::pugixml(&work), Vec::new());
         let report = Report::new();
-        Ok(Bench { binary, pugixml, target, work, megabytes, rounds, generated, report })
+        Ok(Bench { binary, pugixml, work, megabytes, rounds, generated, report })
     }
 
     fn pair(&mut self, shape: Shape, size: u64) -> Result<Pair> {
@@ -174,17 +170,4 @@ impl Bench {
     fn pugixml(&self, pair: &Pair, xpath: &str) -> Option<Run> {
         Some(self.run(&self.pugixml.as_ref()?.program, "pugixml").arg(&pair.twin).arg(xpath))
     }
-}
-
-fn build(root: &Path, target: &Path) -> Result<PathBuf> {
-    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    cargo.current_dir(root).args([
-        "build",
-        "--release",
-        "--package",
-        "probxml-cli",
-        "--target-dir",
-    ]);
-    ensure!(cargo.arg(target).status()?.success(), "probxml does not build");
-    Ok(target.join("release/probxml"))
 }

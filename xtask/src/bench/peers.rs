@@ -5,6 +5,8 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
+use crate::workspace;
+
 /// A program that is there.
 pub(super) struct Peer {
     pub(super) program: PathBuf,
@@ -17,7 +19,7 @@ fn or_skip(name: &str, remedy: &str, peer: Result<Peer>) -> Option<Peer> {
 }
 
 /// Runs a command that must succeed, and returns all that it printed.
-pub(super) fn output(command: &mut Command) -> Result<String> {
+fn output(command: &mut Command) -> Result<String> {
     let program = command.get_program().display().to_string();
     let output = command.output().with_context(|| format!("cannot run {program}"))?;
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).trim().to_owned();
@@ -25,9 +27,10 @@ pub(super) fn output(command: &mut Command) -> Result<String> {
     Ok(text)
 }
 
-pub(super) fn pugixml(root: &Path, work: &Path) -> Option<Peer> {
+pub(super) fn pugixml(work: &Path) -> Option<Peer> {
     let build = || {
-        let (source, program) = (root.join("xtask/peers/pugixml.cpp"), work.join("pugixml"));
+        let (source, program) =
+            (workspace::root().join("xtask/peers/pugixml.cpp"), work.join("pugixml"));
         let mut compile = Command::new("c++");
         output(
             compile.args(["-O2", "-std=c++17", "-o"]).args([&program, &source]).arg("-lpugixml"),
@@ -51,7 +54,8 @@ pub(super) fn xmllint() -> Option<Peer> {
 }
 
 /// Installs it into a virtual environment, the first time.
-pub(super) fn problog(environment: &Path) -> Option<Peer> {
+pub(super) fn problog() -> Option<Peer> {
+    let environment = &workspace::target().join("problog");
     let install = || {
         let [program, python] = ["problog", "python"].map(|p| environment.join("bin").join(p));
         if !program.exists() {

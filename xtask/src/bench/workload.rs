@@ -62,14 +62,15 @@ pub(super) const SINGLE_VIEWS: [FromViews; 3] = [
     },
 ];
 
-/// No view answers alone, and none needs a compensation.
+/// No view answers alone, and none needs a compensation. The predicates are on different steps,
+/// as those on one step may depend on each other.
 pub(super) const INTERSECTIONS: [FromViews; 3] = [
     FromViews {
-        xpath: "/site/people/person[profile/education][address/city]/name",
+        xpath: "/site/people/person[address/city]/profile[education]/interest",
         views: &[
-            "/site/people/person[profile/education]/name",
-            "/site/people/person[address/city]/name",
-            "/site/people/person/name",
+            "/site/people/person/profile[education]/interest",
+            "/site/people/person[address/city]/profile/interest",
+            "/site/people/person/profile/interest",
         ],
     },
     FromViews {
@@ -81,11 +82,11 @@ pub(super) const INTERSECTIONS: [FromViews; 3] = [
         ],
     },
     FromViews {
-        xpath: r#"/site/regions//item[location="United States"][mailbox/mail//emph]/name"#,
+        xpath: r#"/site/regions//item[location="United States"]/mailbox/mail[text//emph]/from"#,
         views: &[
-            r#"/site/regions//item[location="United States"]/name"#,
-            "/site/regions//item[mailbox/mail//emph]/name",
-            "/site/regions//item/name",
+            r#"/site/regions//item[location="United States"]/mailbox/mail/from"#,
+            "/site/regions//item/mailbox/mail[text//emph]/from",
+            "/site/regions//item/mailbox/mail/from",
         ],
     },
 ];
