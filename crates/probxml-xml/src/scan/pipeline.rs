@@ -2,9 +2,9 @@
 //!
 //! A helper guesses that its chunk begins at the first `<` in it. The guess holds if the chunk
 //! before ends exactly there. If not, as inside a comment, the chunk is scanned again from the right
-//! place. Helpers never wait, so a pool that is busy with other files loses nothing.
+//! place. No thread waits for another's chunk, so a busy pool or machine holds nothing up.
 
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Tape, scan};
 use crate::error::{Fault, Result};
@@ -33,7 +33,7 @@ pub(crate) fn scan_in_order(
     mut take: impl FnMut(&mut Tape, &str, usize) -> Result<()>,
 ) -> Result<()> {
     let chunk_size = chunk_size.unwrap_or(CHUNK_SIZE);
-    let pipeline = Pipeline { input, chunk_size, queue: Mutex::default(), arrival: Condvar::new() };
+    let pipeline = Pipeline { input, chunk_size, queue: Mutex::default() };
     let mut run = |call_helpers: &dyn Fn()| {
         let mut at = start;
         while at < input.len() {
@@ -62,7 +62,6 @@ struct Pipeline<'a> {
     input: &'a [u8],
     chunk_size: usize,
     queue: Mutex<Queue<'a>>,
-    arrival: Condvar,
 }
 
 #[derive(Default)]
@@ -91,7 +90,7 @@ impl<'a> Pipeline<'a> {
         queue.ready.retain(|(ready, _)| *ready >= chunk);
         drop(queue);
         call_helpers();
-        let mut tape = match is_claimed.then(|| self.wait_for(chunk)) {
+        let mut tape = match is_claimed.then(|| self.collect(chunk)).flatten() {
             Some(guess) if guess.start == at && guess.fault.is_none() => return guess,
             Some(guess) => guess.tape,
             None => self.lock().spare.pop().unwrap_or_default(),
@@ -100,17 +99,18 @@ impl<'a> Pipeline<'a> {
         Scanned { tape, start: at, text, fault }
     }
 
-    /// Scans ahead for as long as a helper is busy with the chunk.
-    fn wait_for(&self, chunk: usize) -> Scanned<'a> {
+    /// Scans ahead for as long as a helper is busy with the chunk. If that helper is still not done
+    /// when there is nothing else to scan, it is quicker to do without it.
+    fn collect(&self, chunk: usize) -> Option<Scanned<'a>> {
         let mut queue = self.lock();
         loop {
             if let Some(found) = queue.ready.iter().position(|(ready, _)| *ready == chunk) {
-                return queue.ready.swap_remove(found).1;
+                return Some(queue.ready.swap_remove(found).1);
             }
-            queue = match self.has_work(&queue, WINDOW) {
-                true => self.scan_ahead(queue),
-                false => self.arrival.wait(queue).unwrap_or_else(PoisonError::into_inner),
-            };
+            if !self.has_work(&queue, WINDOW) {
+                return None;
+            }
+            queue = self.scan_ahead(queue);
         }
     }
 
@@ -131,7 +131,6 @@ impl<'a> Pipeline<'a> {
         let mut queue = self.lock();
         while self.has_work(&queue, WINDOW) {
             queue = self.scan_ahead(queue);
-            self.arrival.notify_one();
         }
         queue.helpers -= 1;
     }
