@@ -1,17 +1,47 @@
 //! Development tasks.
 
+mod api;
 mod bench;
+mod conformance;
+mod demo;
+mod fixtures;
+mod generated;
+#[cfg(test)]
+mod layering;
+mod workspace;
 
-use clap::Parser;
+use clap::{Parser, Subcommand};
 
-/// Development tasks of probxml
+/// Development tasks of probxml. With none named, it regenerates.
 #[derive(Parser)]
+struct Cli {
+    #[command(subcommand)]
+    task: Option<Task>,
+}
+
+#[derive(Subcommand)]
 enum Task {
+    /// Rewrite the fixtures, the API snapshots and the tests' snapshots
+    Regenerate {
+        /// Change nothing, and fail if a fixture or API snapshot is out of date
+        #[arg(long)]
+        check: bool,
+        /// Leave the tests' snapshots, which take a run of the tests
+        #[arg(long, conflicts_with = "check")]
+        quick: bool,
+    },
+    /// Store a view of a fixture, remove the document, and answer a query from the view
+    Demo,
+    Conformance(conformance::Args),
     Bench(bench::Args),
 }
 
 fn main() -> anyhow::Result<()> {
-    match Task::parse() {
+    match Cli::parse().task.unwrap_or(Task::Regenerate { check: false, quick: false }) {
+        Task::Regenerate { check: true, .. } => generated::check(),
+        Task::Regenerate { quick, .. } => generated::regenerate(!quick),
+        Task::Demo => demo::run(),
+        Task::Conformance(args) => conformance::run(args),
         Task::Bench(args) => bench::run(args),
     }
 }

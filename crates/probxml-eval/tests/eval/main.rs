@@ -8,14 +8,8 @@ mod sampling;
 use fastrand::Rng;
 use probxml_eval::{Evaluator, Options};
 use probxml_model::{Document, Fraction, Probability, World};
-use probxml_testkit::{Shape, random_document, random_query, select};
+use probxml_testkit::{Shape, random_document, random_query, seeds, select};
 use probxml_xpath::{Condition, Query};
-
-/// Seeds `0..count`; `PROBXML_SOAK=100` runs a hundred times as many.
-fn seeds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
-    let factor = std::env::var("PROBXML_SOAK").map_or(1, |factor| factor.parse().unwrap());
-    (0..count * factor).map(|seed| (seed, Rng::with_seed(seed)))
-}
 
 fn case(rng: &mut Rng) -> (Query, Document) {
     let query = random_query(rng);
