@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use probxml_xpath::Query;
+use probxml_xpath::{Namespace, Query};
 use rustc_hash::FxHashSet;
 
 use crate::ends::Ends;
@@ -118,7 +118,10 @@ impl Intersection {
     pub(crate) fn check_prefixes(&self) -> Result<(), PatternError> {
         let steps = self.members.iter().flat_map(|member| &member.steps);
         let tests: BTreeSet<_> = steps.map(|step| &step.test).collect();
-        let mut pairs = tests.iter().flat_map(|a| tests.iter().map(move |b| (a, b)));
+        let prefixed = tests.iter().filter(|test| {
+            test.name().is_some_and(|name| matches!(name.namespace(), Namespace::Prefix(_)))
+        });
+        let mut pairs = prefixed.flat_map(|a| tests.iter().map(move |b| (a, b)));
         match pairs.find(|(a, b)| !labels::meet_is_exact(a, b)) {
             Some((a, b)) => Err(PatternError::UnboundPrefix(a.to_string(), b.to_string())),
             None => Ok(()),

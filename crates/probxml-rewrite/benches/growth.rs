@@ -7,7 +7,7 @@ use probxml_pattern::{Budget, equivalent};
 use probxml_rewrite::{Options, View, plan};
 use probxml_xpath::Query;
 
-const RUNS: usize = 9;
+const RUNS: usize = 5;
 
 /// Work of one size, which says what it found.
 type Work = Box<dyn Fn() -> String>;
@@ -16,7 +16,7 @@ fn parse(text: &str) -> Query {
     text.parse().expect("the benchmark's queries are valid")
 }
 
-/// A main branch of eight steps with `//` in the middle, and the predicates that `keep` accepts.
+/// A main branch with `//` before its fifth step, and the predicates that `keep` accepts.
 fn path(steps: usize, mut keep: impl FnMut(usize) -> bool) -> String {
     let step = |index: usize| {
         let own = (3 * index..3 * index + 3).filter(|&predicate| keep(predicate));

@@ -18,6 +18,8 @@ pub(crate) struct Candidate {
     pub(crate) navigation: Option<Navigation>,
     /// Whether the values are the pattern's probabilities. Otherwise they only tell the nodes.
     pub(crate) exact: bool,
+    /// The factors of an exact candidate, once it has been cut into them.
+    pub(crate) factors: Option<Vec<usize>>,
     pub(crate) cost: u128,
 }
 
@@ -144,7 +146,14 @@ impl<'a> Candidates<'a> {
     ) {
         let access = if navigation.is_some() { Access::Navigate } else { Access::List };
         let cost = self.problem.cost(source.view, access);
-        self.all.push(Candidate { view: source.view, pattern, navigation, exact, cost });
+        self.all.push(Candidate {
+            view: source.view,
+            pattern,
+            navigation,
+            exact,
+            factors: None,
+            cost,
+        });
     }
 }
 

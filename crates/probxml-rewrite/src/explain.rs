@@ -37,7 +37,7 @@ pub(crate) fn report(problem: &Problem) -> Report {
             report.verdict = Verdict::Undecided;
         } else if let Some(nodes) = nodes {
             report.verdict = Verdict::NodesOnly;
-            report.missing = Some(reasons::missing(problem));
+            report.missing = Some(reasons::missing(problem, &nodes.views()));
             report.suggest_provenance(&nodes.views().into_iter().map(name).collect::<Vec<_>>());
         }
     }
@@ -97,7 +97,7 @@ fn joined(parts: impl Iterator<Item = String>, separator: &str) -> String {
 /// `doc(v)/b[c]/d`, in the paper's notation.
 fn reading(problem: &Problem, view: usize, compensation: Option<&Query>) -> String {
     let name = problem.views[view].name();
-    match (compensation, problem.entries[view].alternatives.as_deref()) {
+    match (compensation, problem.entries[view].alternatives()) {
         (Some(path @ Query::Path(_)), _) => format!("doc({name})/{path}"),
         (Some(union), _) => format!("doc({name})/({union})"),
         (None, Some([only])) => format!("doc({name})/{}", only.suffix(only.depth()).main_branch()),

@@ -3,6 +3,8 @@
 //! Everything here is about a node whose path passes the certain part of the query. Factor 0 is the
 //! probability that it exists; each other is that of some predicates, given that it does.
 
+use std::collections::hash_map::Entry;
+
 use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
 use rustc_hash::FxHashMap;
 
@@ -15,14 +17,18 @@ pub(crate) struct Factors {
     pub(crate) context: Intersection,
     /// For each factor, the query that tests it.
     pub(crate) definitions: Vec<Intersection>,
-    /// Factors by what they mean in the context, and by how they were written.
+    /// Factors by what they mean in the context, and by the members and numbers of their pieces.
     by_meaning: FxHashMap<String, usize>,
-    by_text: FxHashMap<String, usize>,
+    by_pieces: FxHashMap<Vec<(usize, usize)>, usize>,
+    /// Views repeat the same pieces, so each gets a number, or `None` if the context implies it.
+    pieces: FxHashMap<String, Option<usize>>,
+    independent: FxHashMap<(usize, usize), bool>,
 }
 
 /// The predicates at some depths of one of the patterns.
 struct Piece {
     member: usize,
+    number: usize,
     depths: Vec<usize>,
     pattern: Pattern,
 }
@@ -36,8 +42,9 @@ fn key(patterns: &[Pattern]) -> String {
 impl Factors {
     pub(crate) fn new(targets: &[Pattern]) -> Self {
         let context = Intersection::new(targets.iter().map(Pattern::certain_part));
-        let (by_meaning, by_text) = Default::default();
-        Factors { definitions: vec![context.clone()], context, by_meaning, by_text }
+        let (by_meaning, by_pieces, pieces, independent) = Default::default();
+        let definitions = vec![context.clone()];
+        Factors { context, definitions, by_meaning, by_pieces, pieces, independent }
     }
 
     /// The factors whose product is the probability that all of `patterns` select the node. Each
@@ -50,38 +57,54 @@ impl Factors {
         let tightened = self.in_context(patterns, budget)?.filter(|all| all.len() == 1);
         let patterns = tightened.as_deref().unwrap_or(patterns);
         let mut groups: Vec<Vec<Piece>> = Vec::new();
-        for piece in patterns.iter().enumerate().flat_map(|(member, pattern)| cut(member, pattern))
-        {
-            budget.spend(piece.pattern.size())?;
-            if self.context.members().iter().any(|certain| piece.pattern.contains(certain)) {
-                continue;
-            }
-            let mut joined = Vec::new();
-            for group in std::mem::take(&mut groups) {
-                if depends(&piece, &group, budget)? {
-                    joined.extend(group)
-                } else {
-                    groups.push(group)
+        for (member, whole) in patterns.iter().enumerate() {
+            for depths in cut(whole) {
+                let pattern = whole.keep_uncertain(|depth| depths.contains(&depth));
+                budget.spend(pattern.size())?;
+                let Some(number) = self.number(&pattern) else { continue };
+                let (piece, mut joined) = (Piece { member, number, depths, pattern }, Vec::new());
+                for group in std::mem::take(&mut groups) {
+                    match self.depends(&piece, &group, budget)? {
+                        true => joined.extend(group),
+                        false => groups.push(group),
+                    }
                 }
+                joined.push(piece);
+                groups.push(joined);
             }
-            joined.push(piece);
-            groups.push(joined);
         }
         let mut factors = vec![EXISTENCE];
         for group in groups {
-            let part = |(member, pattern): (usize, &Pattern)| {
-                let own = || group.iter().filter(|piece| piece.member == member);
-                own().next()?;
-                Some(
-                    pattern
-                        .keep_uncertain(|depth| own().any(|piece| piece.depths.contains(&depth))),
-                )
-            };
-            factors
-                .push(self.name(patterns.iter().enumerate().filter_map(part).collect(), budget)?);
+            factors.push(self.factor(patterns, &group, budget)?);
         }
         factors.sort_unstable();
         Ok(factors)
+    }
+
+    fn number(&mut self, piece: &Pattern) -> Option<usize> {
+        let fresh = self.pieces.len();
+        let certain = || self.context.members().iter().any(|path| piece.contains(path));
+        *self.pieces.entry(piece.key()).or_insert_with(|| (!certain()).then_some(fresh))
+    }
+
+    fn depends(
+        &mut self,
+        piece: &Piece,
+        group: &[Piece],
+        budget: &mut Budget,
+    ) -> Result<bool, PatternError> {
+        for other in group {
+            let independent = match self.independent.entry((piece.number, other.number)) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => {
+                    *new.insert(piece.pattern.is_independent_of(&other.pattern, budget)?)
+                }
+            };
+            if !independent {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The intersection of `patterns` and the context, as a union, unless that takes too long.
@@ -96,11 +119,23 @@ impl Factors {
         budget.attempt(SIMPLIFICATION, |budget| all.alternatives(budget))
     }
 
-    fn name(&mut self, patterns: Vec<Pattern>, budget: &mut Budget) -> Result<usize, PatternError> {
-        let text = key(&patterns);
-        if let Some(&factor) = self.by_text.get(&text) {
+    /// The factor that is the conjunction of a group of pieces of `wholes`.
+    fn factor(
+        &mut self,
+        wholes: &[Pattern],
+        group: &[Piece],
+        budget: &mut Budget,
+    ) -> Result<usize, PatternError> {
+        let numbers: Vec<_> = group.iter().map(|piece| (piece.member, piece.number)).collect();
+        if let Some(&factor) = self.by_pieces.get(&numbers) {
             return Ok(factor);
         }
+        let part = |(member, whole): (usize, &Pattern)| {
+            let own = || group.iter().filter(|piece| piece.member == member);
+            own().next()?;
+            Some(whole.keep_uncertain(|depth| own().any(|piece| piece.depths.contains(&depth))))
+        };
+        let patterns: Vec<_> = wholes.iter().enumerate().filter_map(part).collect();
         let (fresh, meaning) = (self.definitions.len(), self.in_context(&patterns, budget)?);
         let factor = match &meaning {
             Some(alternatives) => *self.by_meaning.entry(key(alternatives)).or_insert(fresh),
@@ -110,32 +145,19 @@ impl Factors {
             let shown = meaning.filter(|all| all.len() == 1).unwrap_or(patterns);
             self.definitions.push(Intersection::new(shown));
         }
-        self.by_text.insert(text, factor);
+        self.by_pieces.insert(numbers, factor);
         Ok(factor)
     }
 }
 
-/// A piece for each step of the first and last token, whose place on the path is known, and one for
+/// The depths of a piece for each step of the first and last token, whose place on the path is known, and one for
 /// all the steps between.
-fn cut(member: usize, pattern: &Pattern) -> impl Iterator<Item = Piece> {
+fn cut(pattern: &Pattern) -> Vec<Vec<usize>> {
     let floating = pattern.rooted_depth() + 1..=pattern.depth() - pattern.last_token_depth();
     let (middle, ends): (Vec<_>, Vec<_>) =
         pattern.uncertain_depths().partition(|depth| floating.contains(depth));
     let mut sets: Vec<_> = ends.into_iter().map(|depth| vec![depth]).collect();
     sets.extend((!middle.is_empty()).then_some(middle));
     sets.sort();
-    sets.into_iter().map(move |depths| Piece {
-        member,
-        pattern: pattern.keep_uncertain(|depth| depths.contains(&depth)),
-        depths,
-    })
-}
-
-fn depends(piece: &Piece, group: &[Piece], budget: &mut Budget) -> Result<bool, PatternError> {
-    for other in group {
-        if !piece.pattern.is_independent_of(&other.pattern, budget)? {
-            return Ok(true);
-        }
-    }
-    Ok(false)
+    sets
 }

@@ -6,7 +6,7 @@ use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
 use crate::candidates::{Candidate, Candidates};
 use crate::factors::{EXISTENCE, Factors};
 use crate::nodes::smallest_subset;
-use crate::problem::Problem;
+use crate::problem::{Problem, SIMPLIFICATION};
 use crate::system::{Equation, Exponent, solve};
 use crate::{Member, Navigation, Plan, Rule};
 
@@ -54,8 +54,6 @@ pub(crate) struct System<'a> {
     pub(crate) candidates: Candidates<'a>,
     pub(crate) factors: Factors,
     pub(crate) target: Vec<usize>,
-    /// For each exact candidate, its factors.
-    products: Vec<Option<Vec<usize>>>,
 }
 
 impl<'a> System<'a> {
@@ -69,26 +67,27 @@ impl<'a> System<'a> {
         let candidates = Candidates::new(problem, targets, ceiling, budget)?;
         let mut factors = Factors::new(targets);
         let target = factors.of(targets, budget)?;
-        let mut system = System { candidates, factors, target, products: Vec::new() };
+        let mut system = System { candidates, factors, target };
         system.factorise(budget)?;
         Ok(system)
     }
 
     fn factorise(&mut self, budget: &mut Budget) -> Result<(), PatternError> {
-        let product = |candidate: &Candidate| {
-            let pattern = std::slice::from_ref(&candidate.pattern);
-            candidate.exact.then(|| self.factors.of(pattern, budget)).transpose()
-        };
-        self.products = self.candidates.all.iter().map(product).collect::<Result<_, _>>()?;
+        for candidate in &mut self.candidates.all {
+            if candidate.exact && candidate.factors.is_none() {
+                let pattern = std::slice::from_ref(&candidate.pattern);
+                candidate.factors = Some(self.factors.of(pattern, budget)?);
+            }
+        }
         Ok(())
     }
 
-    pub(crate) fn equations(&self) -> impl Iterator<Item = Equation<'_>> {
-        (0..self.products.len()).filter_map(|index| self.equation(index))
+    pub(crate) fn equations(&self) -> impl Iterator<Item = Equation<'_>> + Clone {
+        (0..self.candidates.all.len()).filter_map(|index| self.equation(index))
     }
 
-    fn equation(&self, index: usize) -> Option<Equation<'_>> {
-        Some((index, self.products[index].as_deref()?))
+    pub(crate) fn equation(&self, index: usize) -> Option<Equation<'_>> {
+        Some((index, self.candidates.all[index].factors.as_deref()?))
     }
 
     /// A cheap formula, if there is any. Finding the very cheapest is NP-hard.
@@ -96,20 +95,22 @@ impl<'a> System<'a> {
         &mut self,
         budget: &mut Budget,
     ) -> Result<Option<Formula>, PatternError> {
-        let mut best = self.choose(&[], budget)?;
-        if best.is_none() {
+        let mut found = self.first_choice(budget)?;
+        if found.is_none() {
             self.candidates.widen(budget)?;
             self.factorise(budget)?;
-            best = self.choose(&[], budget)?;
+            found = self.first_choice(budget)?;
         }
-        let Some(mut best) = best else { return Ok(None) };
+        let Some((mut best, order)) = found else { return Ok(None) };
         // Cheap members come first, but many of them can cost more than a few dearer ones.
         let (mut barred, mut untried) = (Vec::new(), best.clone());
         for _ in 0..RETRIES {
             let Some((index, _)) = untried.pop() else { break };
             barred.push(index);
-            match self.choose(&barred, budget) {
-                Ok(Some(other)) if self.cost(&other) < self.cost(&best) => {
+            let allowed = order.iter().filter(|index| !barred.contains(*index));
+            let steps = SIMPLIFICATION + 20 * order.len() as u64;
+            match budget.attempt(steps, |budget| self.choose(allowed.copied(), budget)) {
+                Ok(Some(Some(other))) if self.cost(&other) < self.cost(&best) => {
                     untried.clone_from(&other);
                     best = other;
                 }
@@ -123,16 +124,55 @@ impl<'a> System<'a> {
         choice.iter().map(|&(index, _)| self.candidates.all[index].cost).sum()
     }
 
-    /// A solution without the `barred` equations, with the filters that it needs and nothing more.
-    fn choose(
+    /// The candidates that have an equation, those with the fewest factors to cancel first.
+    pub(crate) fn by_relevance(&self) -> Vec<usize> {
+        let foreign =
+            |factors: &[usize]| factors.iter().filter(|f| !self.target.contains(f)).count();
+        let mut order: Vec<_> =
+            self.equations().map(|(index, all)| (foreign(all), index)).collect();
+        order.sort_unstable();
+        order.into_iter().map(|(_, index)| index).collect()
+    }
+
+    /// The cheaper of the solutions for two orders of the equations, and its order. Cheap equations
+    /// with foreign factors can take very many members to cancel.
+    fn first_choice(
         &self,
-        barred: &[usize],
+        budget: &mut Budget,
+    ) -> Result<Option<(Choice, Vec<usize>)>, PatternError> {
+        let relevant = self.by_relevance();
+        let Some(first) = self.choose(relevant.iter().copied(), budget)? else { return Ok(None) };
+        let by_cost: Vec<_> = self.equations().map(|(index, _)| index).collect();
+        if by_cost != relevant
+            && let Ok(Some(Some(other))) = budget
+                .attempt(SIMPLIFICATION, |budget| self.choose(by_cost.iter().copied(), budget))
+            && self.cost(&other) < self.cost(&first)
+        {
+            return Ok(Some((other, by_cost)));
+        }
+        Ok(Some((first, relevant)))
+    }
+
+    /// The exponents with which some of these candidates, early ones preferred, give the query.
+    fn exponents(
+        &self,
+        order: impl Iterator<Item = usize> + Clone,
         budget: &mut Budget,
     ) -> Result<Option<Choice>, PatternError> {
-        let equations = self.equations().filter(|(index, _)| !barred.contains(index));
-        let Some(solution) = solve(equations, &self.target, budget)? else { return Ok(None) };
+        let solved = solve(order.filter_map(|index| self.equation(index)), &self.target, budget)?;
+        budget.spend(solved.powers.as_ref().map_or(0, |powers| 8 * powers.len().pow(2)))?;
+        Ok(solved.exponents(&self.target))
+    }
+
+    /// A solution with the filters that it needs and nothing more.
+    fn choose(
+        &self,
+        order: impl Iterator<Item = usize> + Clone,
+        budget: &mut Budget,
+    ) -> Result<Option<Choice>, PatternError> {
+        let Some(solution) = self.exponents(order, budget)? else { return Ok(None) };
         let solved: Vec<_> = solution.iter().map(|&(index, _)| index).collect();
-        let all: Vec<_> = (0..self.products.len()).collect();
+        let all: Vec<_> = (0..self.candidates.all.len()).collect();
         let filters = smallest_subset(&all, |extra| {
             self.fixes_path(solved.iter().chain(extra).copied(), budget)
         })?;
@@ -141,15 +181,11 @@ impl<'a> System<'a> {
         let mut choice = with_filters(solution, &filters);
         for needless in solved.iter().rev().chain(&filters).filter(|_| !filters.is_empty()) {
             let rest: Vec<_> = choice.iter().map(|c| c.0).filter(|i| i != needless).collect();
-            let equations = rest.iter().filter_map(|&index| self.equation(index));
-            if let Some(solution) = solve(equations, &self.target, budget)?
+            if let Some(solution) = self.exponents(rest.iter().copied(), budget)?
                 && self.fixes_path(rest.iter().copied(), budget)?
             {
                 choice = with_filters(solution, &rest);
             }
-        }
-        if choice.iter().any(|(_, exponent)| u32::try_from(*exponent.denom()).is_err()) {
-            return Err(budget.exhaust());
         }
         Ok(Some(choice))
     }
@@ -169,7 +205,7 @@ impl<'a> System<'a> {
         choice.sort_by_key(|&(index, _)| self.candidates.all[index].view);
         let term = |(index, exponent): (usize, Exponent)| Term {
             candidate: self.candidates.all[index].clone(),
-            factors: self.products[index].clone().filter(|_| !exponent.is_zero()),
+            factors: self.candidates.all[index].factors.clone().filter(|_| !exponent.is_zero()),
             exponent,
         };
         let terms: Vec<_> = choice.into_iter().map(term).collect();

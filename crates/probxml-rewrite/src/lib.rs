@@ -24,6 +24,7 @@
 //! ```
 
 mod candidates;
+mod elimination;
 mod explain;
 mod factors;
 mod formula;

@@ -1,7 +1,8 @@
 //! The query and the views as patterns, and what it costs to read a view.
 
 use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
-use probxml_xpath::Query;
+use probxml_xpath::{Path, Query};
+use rustc_hash::FxHashSet;
 
 use crate::{Options, View, ViewKind};
 
@@ -70,16 +71,30 @@ pub(crate) struct Source {
 /// A view as the planner reads it.
 #[derive(Default)]
 pub(crate) struct Entry {
-    pub(crate) alternatives: Option<Vec<Pattern>>,
+    /// The definition as a union of patterns, unless it is a whole source or too long.
+    union: Option<Vec<Pattern>>,
     pub(crate) sources: Vec<Source>,
+    /// Whether its path names a node that the query's does not. The rest is then not read.
+    pub(crate) unrelated: bool,
     /// Why the definition could not be read.
     pub(crate) error: Option<PatternError>,
 }
 
 impl Entry {
     fn new(index: usize, view: &View, budget: &mut Budget) -> Result<Self, PatternError> {
-        let alternatives = Forms::new(view.definition(), budget)?.alternatives;
-        let patterns = alternatives.as_deref().unwrap_or_default();
+        let source =
+            |pattern, whole| Source { view: index, pattern, whole, may_nest: view.may_nest };
+        let mut union = match view.definition() {
+            Query::Path(path) => {
+                let pattern = Some(Pattern::new(path)?).filter(Pattern::is_satisfiable);
+                Some(pattern.iter().map(Pattern::minimized).collect())
+            }
+            other => Forms::new(other, budget)?.alternatives,
+        };
+        if let Some(only) = union.as_mut().filter(|all| all.len() == 1).and_then(Vec::pop) {
+            return Ok(Entry { sources: vec![source(only, true)], ..Entry::default() });
+        }
+        let patterns = union.as_deref().unwrap_or_default();
         let outputs: Vec<_> = patterns.iter().map(|p| p.suffix(p.depth()).main_branch()).collect();
         let mut sources = Vec::new();
         for (own, pattern) in patterns.iter().enumerate() {
@@ -88,12 +103,32 @@ impl Entry {
                 let both = Intersection::new([outputs[own].clone(), outputs[other].clone()]);
                 apart = apart && !both.is_satisfiable(budget)?;
             }
-            if apart {
-                let (pattern, whole) = (pattern.clone(), patterns.len() == 1);
-                sources.push(Source { view: index, pattern, whole, may_nest: view.may_nest });
-            }
+            sources.extend(apart.then(|| source(pattern.clone(), false)));
         }
-        Ok(Entry { alternatives, sources, error: None })
+        Ok(Entry { union, sources, ..Entry::default() })
+    }
+
+    /// The definition as a union of minimal patterns, if that is short.
+    pub(crate) fn alternatives(&self) -> Option<&[Pattern]> {
+        match &self.sources[..] {
+            [only] if only.whole => Some(std::slice::from_ref(&only.pattern)),
+            _ => self.union.as_deref(),
+        }
+    }
+}
+
+fn local_names(path: &Path) -> impl Iterator<Item = &str> {
+    path.steps().iter().filter_map(|step| step.test().name()?.local())
+}
+
+/// Collects the local names on the main branches of the query.
+fn main_names<'q>(query: &'q Query, names: &mut FxHashSet<&'q str>) {
+    match query {
+        Query::Path(path) => names.extend(local_names(path)),
+        Query::Union(members) | Query::Intersect(members) => {
+            members.iter().for_each(|member| main_names(member, names));
+        }
+        _ => {}
     }
 }
 
@@ -115,7 +150,14 @@ impl<'a> Problem<'a> {
             Ok(forms) => (forms, None),
             Err(error) => (Forms::default(), Some(error)),
         };
-        let entry = |(index, view)| {
+        let mut names = FxHashSet::default();
+        main_names(query, &mut names);
+        let entry = |(index, view): (usize, &View)| {
+            if let Query::Path(path) = view.definition()
+                && local_names(path).any(|name| !names.contains(name))
+            {
+                return Entry { unrelated: true, ..Entry::default() };
+            }
             Entry::new(index, view, &mut options.stage_budget(0))
                 .unwrap_or_else(|error| Entry { error: Some(error), ..Entry::default() })
         };

@@ -1,5 +1,7 @@
 //! Why a view was not used, and what is missing, in plain words.
 
+use std::collections::BTreeSet;
+
 use probxml_pattern::{Budget, Intersection, Pattern};
 use probxml_xpath::Query;
 
@@ -7,17 +9,20 @@ use crate::candidates::rests;
 use crate::factors::EXISTENCE;
 use crate::formula::System;
 use crate::navigation::Obstacle;
+use crate::nodes::smallest_subset;
 use crate::problem::{Problem, SIMPLIFICATION, Source};
 use crate::report::Missing;
 use crate::search::Search;
 use crate::single::Finding;
 use crate::system::solve;
-use crate::{View, ViewKind};
+use crate::{View, ViewKind, explain};
 
 /// How many views are tried as the one that would complete a formula.
 const SUGGESTIONS: usize = 3;
 
-/// The reason for leaving `view` out. `planned` is whether other views answer the query.
+const ELSEWHERE: &str = "its path does not lead to all answers of the query, or above them";
+
+/// The reason for leaving `view` out. If there is a plan, `planned` is whether its views have ids.
 pub(crate) fn rejection(search: &Search, view: usize, planned: Option<bool>) -> String {
     let (problem, entry) = (search.problem, &search.problem.entries[view]);
     match &search.findings[view] {
@@ -30,7 +35,8 @@ pub(crate) fn rejection(search: &Search, view: usize, planned: Option<bool>) -> 
         Finding::Answers(_) => "it answers the query too, but costs no less to read".to_owned(),
         Finding::Nodes { source, obstacle, .. } => obstructed(&entry.sources[*source], obstacle),
         Finding::Undecided(error) => error.to_string(),
-        Finding::Insufficient if entry.sources.is_empty() => match entry.alternatives.as_deref() {
+        Finding::Insufficient if entry.unrelated => ELSEWHERE.to_owned(),
+        Finding::Insufficient if entry.sources.is_empty() => match entry.alternatives() {
             Some([]) => "it selects nothing in any document".to_owned(),
             _ => "it is a union or an intersection that is not equivalent to the query".to_owned(),
         },
@@ -94,9 +100,7 @@ fn insufficient(problem: &Problem, sources: &[Source]) -> Result<String, String>
         let leads = |view: &Pattern| targets().any(|q| !view.contained_prefixes(q).is_empty());
         let Some(Source { pattern, .. }) = sources.iter().find(|s| leads(&s.pattern.main_branch()))
         else {
-            return Err(
-                "its path does not lead to all answers of the query, or above them".to_owned()
-            );
+            return Err(ELSEWHERE.to_owned());
         };
         let culprit = pattern.each_predicate().find(|(_, alone)| !leads(alone)).map(predicate);
         let culprit = culprit.as_deref().unwrap_or("a combination of predicates");
@@ -123,13 +127,23 @@ fn insufficient(problem: &Problem, sources: &[Source]) -> Result<String, String>
     Ok("alone it does not check the query's predicates together".to_owned())
 }
 
+/// What keeps the system from having a solution.
+#[derive(Default)]
+struct Gap {
+    /// The fewest factors found that would complete it, in words.
+    factors: Vec<String>,
+    /// Definitions of views that may give them.
+    suggestions: Vec<Query>,
+    /// The views that would give the other factors.
+    partners: Vec<usize>,
+}
+
 /// The factors that no formula over the views gives, and a view with which there is a plan.
-pub(crate) fn missing(problem: &Problem) -> Missing {
-    let (factors, suggestions) = missing_factors(problem).unwrap_or_default();
-    let targets = problem.targets().unwrap_or_default();
-    let related = (problem.entries.iter().zip(problem.views))
-        .filter(|(entry, _)| entry.sources.iter().any(|s| rests(s, targets).next().is_some()));
-    let mut views: Vec<_> = related.map(|(_, view)| view.clone()).collect();
+/// `with_nodes` are views that give the answer nodes.
+pub(crate) fn missing(problem: &Problem, with_nodes: &[usize]) -> Missing {
+    let Gap { factors, suggestions, partners } = gap(problem).unwrap_or_default();
+    let related: BTreeSet<_> = with_nodes.iter().chain(&partners).collect();
+    let mut views: Vec<_> = related.into_iter().map(|&view| problem.views[view].clone()).collect();
     let copies = problem.views.iter().all(|view| view.kind() == ViewKind::Copy);
     let kind = if copies { ViewKind::Copy } else { ViewKind::Plain };
     let completes = |definition: &Query| {
@@ -142,18 +156,28 @@ pub(crate) fn missing(problem: &Problem) -> Missing {
     Missing { factors, view: view.as_ref().unwrap_or(problem.query).to_string() }
 }
 
-/// The fewest factors found that would complete the system, in words; and views that may give them.
-fn missing_factors(problem: &Problem) -> Option<(Vec<String>, Vec<Query>)> {
+fn gap(problem: &Problem) -> Option<Gap> {
     let budget = &mut problem.budget();
     let system = System::new(problem, problem.targets()?, u128::MAX, budget).ok()?;
-    let suffices = |given: &[&usize]| {
+    let equations = system.by_relevance().into_iter().filter_map(|index| system.equation(index));
+    let basis = solve(equations, &system.target, budget).ok()?.basis;
+    let mut solve_given = |given: &[&usize]| {
         let given = given.iter().map(|&factor| (usize::MAX, std::slice::from_ref(factor)));
-        Ok(solve(system.equations().chain(given), &system.target, budget)?.is_some())
+        let solved = solve(given.chain(basis.iter().copied()), &system.target, budget)?;
+        Ok(solved
+            .powers
+            .map(|powers| powers.iter().map(|((name, _), _)| *name).collect::<Vec<_>>()))
     };
     let factors: Vec<_> = system.target.iter().collect();
-    let lacking = crate::nodes::smallest_subset(&factors, suffices).ok()??;
+    let lacking = smallest_subset(&factors, |given| Ok(solve_given(given)?.is_some())).ok()??;
+    let solution = solve_given(&lacking).ok()??;
+    let partners = solution.iter().filter_map(|&index| system.candidates.all.get(index));
     let query = |factor: usize| system.factors.definitions[factor].to_query();
-    let words = lacking.iter().rev().map(|&&factor| crate::explain::factor(factor, &query(factor)));
-    let others = lacking.iter().map(|&&factor| factor).filter(|&factor| factor != EXISTENCE);
-    Some((words.collect(), [EXISTENCE].into_iter().chain(others).map(query).collect()))
+    let lacking = lacking.into_iter().rev().copied();
+    let others = lacking.clone().filter(|&factor| factor != EXISTENCE);
+    Some(Gap {
+        factors: lacking.map(|factor| explain::factor(factor, &query(factor))).collect(),
+        suggestions: [EXISTENCE].into_iter().chain(others).map(query).collect(),
+        partners: partners.map(|candidate| candidate.view).collect(),
+    })
 }

@@ -53,7 +53,10 @@ fn examine(problem: &Problem, view: usize, budget: &mut Budget) -> Result<Findin
         let navigation = Some(Navigation::new(contradiction()));
         return Ok(Finding::Answers(Route { rule: Rule::NoAnswer, navigation }));
     }
-    let (Some(wanted), Some(stored)) = (&problem.forms.alternatives, &entry.alternatives) else {
+    if entry.unrelated {
+        return Ok(Finding::Insufficient);
+    }
+    let (Some(wanted), Some(stored)) = (&problem.forms.alternatives, entry.alternatives()) else {
         return match probxml_pattern::equivalent(problem.query, definition, budget) {
             Ok(true) => Ok(same),
             Err(error) if error.is_limit() => Err(error),

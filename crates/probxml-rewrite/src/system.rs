@@ -3,138 +3,118 @@
 //! In logarithms each view is a sum of factors. The query has a formula if its own sum is a
 //! combination of those, and the coefficients are the exponents.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use nalgebra::{DMatrix, DVector};
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::{BigRational, Ratio};
-use num_traits::{CheckedDiv, CheckedMul, CheckedSub, One, Zero};
+use num_traits::{One, Signed, ToPrimitive};
 use probxml_pattern::{Budget, PatternError};
-use rustc_hash::FxHashMap;
+
+use crate::elimination::{Basis, Failure, Row, Whole};
+
+/// The most that a formula's exponents may add up to, without their signs, over their common
+/// denominator. Past it, floats would lose digits and exact fractions would grow huge.
+const LARGEST_DEGREE: u32 = 10_000;
 
 pub(crate) type Exponent = Ratio<i64>;
 
 /// The name of an equation, and the factors of its product.
 pub(crate) type Equation<'a> = (usize, &'a [usize]);
 
-/// Coefficients by factor, none of them zero.
-type Row = BTreeMap<usize, Exponent>;
-
-/// Multiples of earlier pivots, by their index.
-type Multiples = Vec<(usize, Exponent)>;
-
-/// An equation less the multiples of earlier pivots that clear their leading factors.
-struct Pivot<'a> {
-    equation: Equation<'a>,
-    row: Row,
-    subtracted: Multiples,
+/// The outcome of an elimination.
+pub(crate) struct Solved<'a> {
+    /// The equations read that say more than those before them.
+    pub(crate) basis: Vec<Equation<'a>>,
+    /// The powers, none of them zero, of the equations that multiply to the target.
+    pub(crate) powers: Option<Vec<(Equation<'a>, BigRational)>>,
 }
 
-/// Gaussian elimination on sparse rows. A row is led by its highest factor, so one that no earlier
-/// equation mentions makes a pivot at once.
-#[derive(Default)]
-struct Echelon<'a> {
-    pivots: Vec<Pivot<'a>>,
-    by_leader: FxHashMap<usize, usize>,
-}
-
-fn row(factors: &[usize]) -> Row {
-    let mut row = Row::new();
-    factors.iter().for_each(|&factor| *row.entry(factor).or_default() += 1);
-    row
-}
-
-/// `row[index] -= amount * coefficient`. Numbers past 64 bits use up the budget.
-fn subtract(
-    row: &mut Row,
-    (index, coefficient): (usize, Exponent),
-    amount: Exponent,
-    budget: &mut Budget,
-) -> Result<(), PatternError> {
-    let old = row.remove(&index).unwrap_or_default();
-    let new = amount.checked_mul(&coefficient).and_then(|product| old.checked_sub(&product));
-    let new = new.filter(|new| *new.numer() != i64::MIN).ok_or_else(|| budget.exhaust())?;
-    row.extend((!new.is_zero()).then_some((index, new)));
-    budget.spend(1)
-}
-
-impl Echelon<'_> {
-    /// Subtracts pivots from `row` until none leads where it does.
-    fn reduce(
-        &self,
-        row: &mut Row,
-        subtracted: &mut Multiples,
-        budget: &mut Budget,
-    ) -> Result<(), PatternError> {
-        while let Some((leader, lead)) = row.last_key_value()
-            && let Some(&index) = self.by_leader.get(leader)
-        {
-            let pivot = &self.pivots[index].row;
-            let amount = lead.checked_div(&pivot[leader]).ok_or_else(|| budget.exhaust())?;
-            for (&factor, &coefficient) in pivot {
-                subtract(row, (factor, coefficient), amount, budget)?;
-            }
-            subtracted.push((index, amount));
-        }
-        Ok(())
-    }
-
-    /// Turns multiples of pivots into multiples of the equations that they came from.
-    fn substitute_back(
-        &self,
-        multiples: Multiples,
-        budget: &mut Budget,
-    ) -> Result<Vec<(Equation<'_>, Exponent)>, PatternError> {
-        let (mut pending, mut solution) = (Row::from_iter(multiples), Vec::new());
-        while let Some((index, amount)) = pending.pop_last() {
-            solution.push((self.pivots[index].equation, amount));
-            for &earlier in &self.pivots[index].subtracted {
-                subtract(&mut pending, earlier, amount, budget)?;
-            }
-        }
-        solution.reverse();
-        Ok(solution)
-    }
-}
-
-/// The exponents, none of them zero, with which equations multiply to `target`. It takes equations
-/// in order and stops when it has enough, so the cheap ones should come first.
+/// Takes equations in order until the target follows from them, so cheap ones should come first.
 pub(crate) fn solve<'a>(
-    equations: impl IntoIterator<Item = Equation<'a>>,
+    equations: impl Iterator<Item = Equation<'a>> + Clone,
     target: &[usize],
     budget: &mut Budget,
-) -> Result<Option<Vec<(usize, Exponent)>>, PatternError> {
-    let (mut echelon, mut rest, mut multiples) = (Echelon::default(), row(target), Vec::new());
+) -> Result<Solved<'a>, PatternError> {
+    let solved = match eliminate::<i64>(equations.clone(), target, budget) {
+        Err(Failure::Overflow) => eliminate::<BigInt>(equations, target, budget),
+        other => other,
+    };
+    solved.map_err(|failure| match failure {
+        Failure::Limit(error) => error,
+        Failure::Overflow => budget.exhaust(),
+    })
+}
+
+fn eliminate<'a, T: Whole + Into<BigInt>>(
+    equations: impl Iterator<Item = Equation<'a>>,
+    target: &[usize],
+    budget: &mut Budget,
+) -> Result<Solved<'a>, Failure> {
+    let (mut rows, mut goal, mut basis) = (Basis::<T>::new(), Row::new(target, &[]), Vec::new());
     for equation in equations {
-        let (mut row, mut subtracted) = (row(equation.1), Vec::new());
-        echelon.reduce(&mut row, &mut subtracted, budget)?;
-        let Some((&leader, _)) = row.last_key_value() else { continue };
-        echelon.by_leader.insert(leader, echelon.pivots.len());
-        echelon.pivots.push(Pivot { equation, row, subtracted });
-        echelon.reduce(&mut rest, &mut multiples, budget)?;
-        if rest.is_empty() {
-            let solution = echelon.substitute_back(multiples, budget)?;
-            budget.spend(solution.len() * solution.len())?;
-            let named = solution.iter().map(|&((name, _), exponent)| (name, exponent));
-            return Ok(multiplies_to(&solution, target).then(|| named.collect()));
+        if rows.add(equation.1, &mut goal, budget)? {
+            basis.push(equation);
+        }
+        if goal.factors.is_empty() {
+            // Nothing is left of the target, so it is the sum of what was subtracted from it.
+            let power = |(number, amount): (usize, Ratio<T>)| {
+                let (numerator, denominator) = amount.into_raw();
+                (basis[number], -BigRational::new(numerator.into(), denominator.into()))
+            };
+            let powers = Some(goal.equations.into_iter().map(power).collect());
+            return Ok(Solved { basis, powers });
         }
     }
-    Ok(None)
+    Ok(Solved { basis, powers: None })
+}
+
+impl Solved<'_> {
+    /// The exponent of each equation by name, if there is a solution that is fit to evaluate.
+    pub(crate) fn exponents(&self, target: &[usize]) -> Option<Vec<(usize, Exponent)>> {
+        let powers = self.powers.as_ref()?;
+        let root = powers.iter().fold(BigInt::one(), |root, (_, power)| root.lcm(power.denom()));
+        let total: BigRational = powers.iter().map(|(_, power)| power.abs()).sum();
+        if (total * root).to_integer() > LARGEST_DEGREE.into() || !multiplies_to(powers, target) {
+            return None;
+        }
+        let small = |((name, _), power): &(Equation, BigRational)| {
+            Some((*name, Exponent::new(power.numer().to_i64()?, power.denom().to_u32()?.into())))
+        };
+        powers.iter().map(small).collect()
+    }
 }
 
 /// Checks a solution by a matrix product that shares nothing with the elimination.
-fn multiplies_to(solution: &[(Equation, Exponent)], target: &[usize]) -> bool {
-    let used = solution.iter().flat_map(|((_, factors), _)| *factors).chain(target);
+fn multiplies_to(powers: &[(Equation, BigRational)], target: &[usize]) -> bool {
+    let used = powers.iter().flat_map(|((_, factors), _)| *factors).chain(target);
     let factors = Vec::from_iter(used.copied().collect::<BTreeSet<_>>());
-    let count = |product: &[usize], index: usize| -> BigRational {
-        product.iter().filter(|&&own| own == factors[index]).map(|_| BigRational::one()).sum()
+    let count = |product: &[usize], index: usize| {
+        let times = product.iter().filter(|&&own| own == factors[index]).count();
+        BigRational::from_integer(times.into())
     };
-    let matrix = DMatrix::from_fn(factors.len(), solution.len(), |factor, equation| {
-        count(solution[equation].0.1, factor)
+    let matrix = DMatrix::from_fn(factors.len(), powers.len(), |factor, equation| {
+        count(powers[equation].0.1, factor)
     });
-    let exponents = DVector::from_fn(solution.len(), |equation, _| {
-        let exponent = solution[equation].1;
-        BigRational::new(BigInt::from(*exponent.numer()), BigInt::from(*exponent.denom()))
-    });
+    let exponents = DVector::from_fn(powers.len(), |equation, _| powers[equation].1.clone());
     matrix * exponents == DVector::from_fn(factors.len(), |factor, _| count(target, factor))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Random products of 24 of 48 factors: their solutions overflow machine words when multiplied.
+    #[test]
+    fn a_dense_system_is_solved_exactly_but_not_used() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let products: Vec<_> = (0..60).map(|_| rng.choose_multiple(0..48, 24)).collect();
+        let equations = products.iter().map(Vec::as_slice).enumerate();
+        let solved = solve(equations, &[0, 1], &mut Budget::default()).unwrap();
+        let powers = solved.powers.as_ref().unwrap();
+        assert!(powers.iter().any(|(_, power)| power.denom().bits() > 40));
+        assert!(multiplies_to(powers, &[0, 1]) && !multiplies_to(powers, &[0, 2]));
+        assert_eq!(solved.exponents(&[0, 1]), None);
+    }
 }

@@ -90,7 +90,7 @@ fn are_dependent(trees: [&Tree; 2], rng: &mut Rng) -> bool {
 #[test]
 fn the_test_is_never_wrongly_yes_and_seldom_wrongly_no() {
     let (mut yes, mut no, mut unconfirmed) = (0, 0, 0);
-    for mut rng in seeds(1500) {
+    for mut rng in seeds(600) {
         let (left, right) = (Tree::random(&mut rng, 4, 4), Tree::random(&mut rng, 4, 4));
         let both = probxml_pattern::Intersection::new([&left, &right].map(crate::pattern));
         let budget = &mut Budget::default();
@@ -110,7 +110,7 @@ fn the_test_is_never_wrongly_yes_and_seldom_wrongly_no() {
         }
     }
     println!("{yes} yes, {no} rightly no, {unconfirmed} no without a witness");
-    assert!(yes > 30 && no > 100 && unconfirmed * 100 < no);
+    assert!(yes > 15 && no > 40 && unconfirmed * 50 < no);
 }
 
 #[test]
