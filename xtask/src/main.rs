@@ -8,6 +8,8 @@ mod fixtures;
 mod generated;
 #[cfg(test)]
 mod layering;
+mod packages;
+mod python;
 mod workspace;
 
 use clap::{Parser, Subcommand};
@@ -34,6 +36,9 @@ enum Task {
     Demo,
     Conformance(conformance::Args),
     Bench(bench::Args),
+    Python(python::Args),
+    /// Install the last commit in each way that a user can, and run the main job with it
+    Packages,
 }
 
 fn main() -> anyhow::Result<()> {
@@ -43,5 +48,7 @@ fn main() -> anyhow::Result<()> {
         Task::Demo => demo::run(),
         Task::Conformance(args) => conformance::run(args),
         Task::Bench(args) => bench::run(args),
+        Task::Python(args) => python::run(args),
+        Task::Packages => packages::run(),
     }
 }

@@ -1,0 +1,68 @@
+"""XPath with exact probabilities over uncertain XML, directly or from stored views.
+
+>>> import probxml
+>>> xml = b'<a xmlns:p="urn:probxml:1"><p:ind><b p:prob="0.9"/></p:ind></a>'
+>>> [(answer.probability, answer.path) for answer in probxml.query("//b", xml)]
+[(0.9, '/a[1]/b[1]')]
+"""
+
+from . import _native
+from ._answers import Answer, Answers
+from ._chance import Chance, Estimate
+from ._documents import Document, Source
+from ._errors import (
+    ArgumentError,
+    DocumentError,
+    Error,
+    FileError,
+    ImpossibleEvidenceError,
+    InternalError,
+    LimitError,
+    ProbxmlWarning,
+    QueryError,
+    StateBudgetError,
+    StorageError,
+    UnanswerableError,
+)
+from ._plans import Plan, plan
+from ._queries import any_answer, query, set_threads
+from ._views import View, ViewFolder, materialize
+from ._worlds import Choice, Explanation, Outcome, World, explain, most_likely, sample
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "Answer",
+    "Answers",
+    "ArgumentError",
+    "Chance",
+    "Choice",
+    "Document",
+    "DocumentError",
+    "Error",
+    "Estimate",
+    "Explanation",
+    "FileError",
+    "ImpossibleEvidenceError",
+    "InternalError",
+    "LimitError",
+    "Outcome",
+    "Plan",
+    "ProbxmlWarning",
+    "QueryError",
+    "Source",
+    "StateBudgetError",
+    "StorageError",
+    "UnanswerableError",
+    "View",
+    "ViewFolder",
+    "World",
+    "any_answer",
+    "explain",
+    "materialize",
+    "most_likely",
+    "plan",
+    "query",
+    "sample",
+    "set_threads",
+]

@@ -1,0 +1,222 @@
+"""Queries and views over a Spark DataFrame of files. It needs the extra `probxml[spark]`.
+
+A DataFrame of files has the string column `path` and the binary column `content`, as
+`spark.read.format("binaryFile")` gives. Without `content`, each executor opens `path` itself.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+from urllib.parse import unquote
+
+try:
+    import pyarrow
+    from pyspark import TaskContext
+    from pyspark.sql import DataFrame, types
+except ImportError as error:
+    raise ImportError("probxml.spark needs PySpark: pip install 'probxml[spark]'") from error
+
+from . import _columns, _native, _options
+from ._errors import ArgumentError, StorageError
+from ._options import AnswerOptions, Kind, ViewOptions
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._native import _Columns, _Files
+
+__all__ = ["definitions", "materialize", "query", "query_views"]
+
+# The key of a view column's metadata, and the version of the table's layout.
+_METADATA = "probxml"
+_VERSION = 1
+# Files are copied out of Spark's batch this many at a time, which bounds the memory in use.
+_FILES_AT_ONCE = 64
+_CELL = types.StructType().add("data", types.BinaryType()).add("error", types.StringType())
+
+
+def query(xpath: str, files: DataFrame, **options: Unpack[AnswerOptions]) -> DataFrame:
+    """The answers of `xpath` in each file, with the options of `probxml.query`.
+
+    The columns are those of `Answers.to_arrow`, then `warning` and `error`. A bad file gives one
+    row with only `file` and `error`. Previews are off unless `preview=True`.
+    """
+    _options.check(options, AnswerOptions)
+    evaluation, reading = _options.evaluation(options), _options.reading(options)
+    _native.Query(xpath, evaluation)
+    _check_reading(reading)
+
+    def answer(batches: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.RecordBatch]:
+        compiled = _native.Query(xpath, evaluation)
+        for part in _parts(batches):
+            yield from _answer_batches(compiled.each_file(_files(part), reading), options)
+
+    return _file_columns(files).mapInArrow(answer, _answer_schema(options))
+
+
+def materialize(
+    views: Mapping[str, str],
+    files: DataFrame,
+    *,
+    kind: Kind = "plain",
+    **options: Unpack[ViewOptions],
+) -> DataFrame:
+    """Makes the views, given by name and definition, of each file.
+
+    The table has a row for each file: `file`, a column for each view, `warning` and `error`. It
+    carries the definitions in its schema, so it can be stored as Parquet and queried on its own.
+    """
+    _options.check(options, ViewOptions)
+    evaluation, reading = _options.evaluation(options), _options.reading(options)
+    _check_reading(reading)
+    _check_names(views)
+    xpaths = {name: _native.Definition(x, kind, evaluation).xpath for name, x in views.items()}
+    schema = types.StructType().add("file", types.StringType())
+    for name, xpath in xpaths.items():
+        about = {"version": _VERSION, "xpath": xpath, "kind": kind}
+        schema.add(name, _CELL, metadata={_METADATA: about})
+    schema.add("warning", types.StringType()).add("error", types.StringType())
+
+    def make(batches: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.RecordBatch]:
+        compiled = [_native.Definition(xpath, kind, evaluation) for xpath in xpaths.values()]
+        text = pyarrow.string()
+        cell = pyarrow.struct([("data", pyarrow.binary()), ("error", text)])
+        for part in _parts(batches):
+            rows = _native.materialize_each(compiled, _files(part), reading)
+            columns = {"file": part["path"].cast(text)}
+            for index, name in enumerate(xpaths):
+                columns[name] = pyarrow.array([cells[index] for _, cells in rows], cell)
+            errors = [next((c["error"] for c in cells if c["error"]), None) for _, cells in rows]
+            columns["warning"] = pyarrow.array([warning for warning, _ in rows], text)
+            columns["error"] = pyarrow.array(errors, text)
+            yield from pyarrow.table(columns).to_batches()
+
+    return _file_columns(files).mapInArrow(make, schema)
+
+
+def definitions(table: DataFrame) -> dict[str, str]:
+    """The views in a table from `materialize`, by name, as `probxml.plan` takes them."""
+    return {name: xpath for name, xpath, _ in _stored_views(table)}
+
+
+def query_views(xpath: str, table: DataFrame, **options: Unpack[AnswerOptions]) -> DataFrame:
+    """The answers of `xpath` as from `query`, but from a table of `materialize` alone.
+
+    Only the columns of the views in the plan are read. If there is no plan, this raises
+    `UnanswerableError` with the reason, and starts no job.
+    """
+    _options.check(options, AnswerOptions)
+    for name, value in _options.reading(options).items():
+        if value:
+            raise ArgumentError(f"{name} does not apply to views; give it to materialize")
+    evaluation = _options.evaluation(options)
+    _native.Query(xpath, evaluation)
+    names = sorted(_native.views_needed(xpath, _stored_views(table), evaluation))
+
+    def answer(batches: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.RecordBatch]:
+        compiled = _native.Query(xpath, evaluation)
+        for part in _parts(batches):
+            files = [
+                (row["file"] or "", [_cell(row[name]) for name in names])
+                for row in part.to_pylist()
+            ]
+            yield from _answer_batches(compiled.each_from_views(names, files), options)
+
+    needed = table.select("file", *(f"`{name}`" for name in names))
+    return needed.mapInArrow(answer, _answer_schema(options))
+
+
+def _check_reading(reading: dict[str, object]) -> None:
+    """Refuses a wrong option on the driver, where it would else become an error row per file."""
+    _native.Sources([], reading, None, False).check_options()
+
+
+def _check_names(views: Mapping[str, str]) -> None:
+    if not views:
+        raise ArgumentError("there is no view to make")
+    # Spark compares the names of columns without their case.
+    taken = {"file", "warning", "error"}
+    for name in views:
+        if not name.replace("-", "_").isidentifier():
+            raise ArgumentError(f"a view's name has only letters, digits, _ and -, unlike {name!r}")
+        if name.lower() in taken:
+            raise ArgumentError(f"the table has a column named {name!r} already")
+        taken.add(name.lower())
+
+
+def _file_columns(files: DataFrame) -> DataFrame:
+    kinds = dict(files.dtypes)
+    if kinds.get("path") != "string" or kinds.get("content", "binary") != "binary":
+        raise ArgumentError(
+            f"files needs the string column path, and content must be binary; it has {kinds}"
+        )
+    return files.select(*(name for name in ("path", "content") if name in kinds))
+
+
+def _stored_views(table: DataFrame) -> list[tuple[str, str, str]]:
+    views = []
+    for column in table.schema:
+        if about := column.metadata.get(_METADATA):
+            if about.get("version") != _VERSION:
+                raise StorageError(f"the view {column.name} is from a later release of probxml")
+            views.append((column.name, about["xpath"], about["kind"]))
+    if not views or dict(table.dtypes).get("file") != "string":
+        raise ArgumentError("the table needs the column file and a view's column, from materialize")
+    return views
+
+
+def _parts(batches: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.RecordBatch]:
+    """A task's rows, a few at a time. The task works on the cores that Spark gave it."""
+    task = TaskContext.get()
+    _native.set_threads(task.cpus() if task else 1)
+    for batch in batches:
+        for start in range(0, batch.num_rows, _FILES_AT_ONCE):
+            yield batch.slice(start, _FILES_AT_ONCE)
+
+
+def _files(batch: pyarrow.RecordBatch) -> _Files:
+    paths = [path or "" for path in batch["path"].to_pylist()]
+    if "content" not in batch.schema.names:
+        return [(path, _local(path)) for path in paths]
+    contents = zip(paths, batch["content"].to_pylist(), strict=True)
+    return [(path, None if content is None else (path, content)) for path, content in contents]
+
+
+def _local(path: str) -> str | None:
+    """The file that a path or a `file:` URI names on this machine. A folder is not one."""
+    if path.startswith("file:"):
+        path = path.removeprefix("file:")
+        # Spark's sources differ in whether they escape a path.
+        if not os.path.exists(path):
+            path = unquote(path)
+    elif "://" in path:
+        return None
+    return path if path and not os.path.isdir(path) else None
+
+
+def _cell(cell: Mapping[str, Any] | None) -> tuple[bytes | None, str | None]:
+    return (None, None) if cell is None else (cell["data"], cell["error"])
+
+
+def _answer_names(options: Mapping[str, Any]) -> list[str]:
+    optional = (name for name in _columns.OPTIONAL if options.get(name))
+    return [*_columns.NAMES, *optional, "warning", "error"]
+
+
+def _answer_schema(options: Mapping[str, Any]) -> types.StructType:
+    schema = types.StructType()
+    for name in _answer_names(options):
+        schema.add(name, types.DoubleType() if name in _columns.NUMBERS else types.StringType())
+    return schema.add("estimate", types.BooleanType()) if options.get("approximate") else schema
+
+
+def _answer_batches(columns: _Columns, options: Mapping[str, Any]) -> list[pyarrow.RecordBatch]:
+    table = _columns.to_arrow(columns, _answer_names(options), bool(options.get("approximate")))
+    # Spark takes strings with 32-bit offsets.
+    narrow = [
+        field.with_type(pyarrow.string()) if field.type == pyarrow.large_string() else field
+        for field in table.schema
+    ]
+    return list(table.cast(pyarrow.schema(narrow)).to_batches())

@@ -1,0 +1,32 @@
+//! The compiled part of the Python package `probxml`, imported as `probxml._native`.
+//!
+//! It is private to the package. The public API is in `python/probxml`, and
+//! `python/probxml/_native.pyi` has the types of this module.
+
+#![cfg(feature = "python")]
+
+mod columns;
+mod documents;
+mod failure;
+mod options;
+mod plans;
+mod query;
+mod views;
+mod work;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::documents::{Document, Sources};
+    #[pymodule_export]
+    use crate::plans::{plan, views_needed};
+    #[pymodule_export]
+    use crate::query::Query;
+    #[pymodule_export]
+    use crate::views::{Definition, Folder, View, materialize_each};
+    #[pymodule_export]
+    use crate::work::set_threads;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
