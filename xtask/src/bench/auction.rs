@@ -230,8 +230,10 @@ impl Site<'_> {
         });
     }
 
+    /// With a space at each end: XPath's `contains()` finds a word made of two text nodes, and
+    /// probxml's does not.
     fn run(&mut self, most: usize) {
-        let words = self.words(most);
+        let words = format!(" {}", self.words(most));
         self.out.run(&words);
     }
 
