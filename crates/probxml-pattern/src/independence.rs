@@ -82,8 +82,10 @@ fn share_a_side(patterns: [&Pattern; 2], budget: &mut Budget) -> Result<bool, Pa
     let mut seen = FxHashSet::default();
     let mut pending = vec![([0, 0], [Gaze::Idle; 2])];
     while let Some((placed, gazes)) = pending.pop() {
-        let below = [0, 1].map(|side| &paths[side].steps[placed[side]..]);
-        let [(a_sees, a), (b_sees, b)] = gazes.map(|gaze| look(gaze, below, &mut prover));
+        let [(a_sees, a), (b_sees, b)] = [(0, 1), (1, 0)].map(|(own, other)| {
+            let below = [&patterns[own].steps[placed[own]..], &paths[other].steps[placed[other]..]];
+            look(gazes[own], below, &mut prover)
+        });
         let turns =
             if a_sees && b_sees { [(); 2].map(|()| vec![(Gaze::Done, None)]) } else { [a, b] };
         if placed == depths {
@@ -123,8 +125,8 @@ fn share_a_side(patterns: [&Pattern; 2], budget: &mut Budget) -> Result<bool, Pa
     Ok(false)
 }
 
-/// Whether the gaze sees the side of the current node, and where it can go next. `below` is what
-/// each main branch says of the rest of the path: a condition which that implies sees nothing.
+/// Whether the gaze sees the side of the current node, and where it can go next. `below` is the
+/// rest of its own pattern, and the certain rest of the other: what either implies sees nothing new.
 fn look<'a>(
     gaze: Gaze<'a>,
     below: [&'a [Node]; 2],

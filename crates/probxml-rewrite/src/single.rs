@@ -1,6 +1,6 @@
 //! What each view can do alone (the paper's TPrewrite).
 
-use probxml_pattern::{Budget, Pattern, PatternError};
+use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
 use probxml_xpath::{Axis, NameTest, Namespace, NodeTest, Path, Predicate, Query, Step};
 
 use crate::navigation::{Obstacle, Route, route, union};
@@ -42,8 +42,7 @@ pub(crate) fn examine_all(problem: &Problem) -> Vec<Finding> {
 fn examine(problem: &Problem, view: usize, budget: &mut Budget) -> Result<Finding, PatternError> {
     let entry = &problem.entries[view];
     let same = Finding::Answers(Route { rule: Rule::EquivalentView, navigation: None });
-    let definition = problem.views[view].definition();
-    if definition == problem.query {
+    if problem.views[view].definition() == problem.query {
         return Ok(same);
     }
     if let Some(error) = problem.error.as_ref().or(entry.error.as_ref()) {
@@ -56,17 +55,15 @@ fn examine(problem: &Problem, view: usize, budget: &mut Budget) -> Result<Findin
     if entry.unrelated {
         return Ok(Finding::Insufficient);
     }
-    let (Some(wanted), Some(stored)) = (&problem.forms.alternatives, entry.alternatives()) else {
-        return match probxml_pattern::equivalent(problem.query, definition, budget) {
-            Ok(true) => Ok(same),
-            Err(error) if error.is_limit() => Err(error),
-            _ => Ok(Finding::Insufficient),
-        };
-    };
-    budget.spend(wanted.len() * stored.len())?;
-    if covers(stored, wanted) && covers(wanted, stored) {
+    if is_equivalent(problem, view, budget)? {
         return Ok(same);
     }
+    for source in &entry.sources {
+        if let Some(route) = route_of_intersections(source, &problem.forms.branches, budget)? {
+            return Ok(Finding::Answers(route));
+        }
+    }
+    let Some(wanted) = &problem.forms.alternatives else { return Ok(Finding::Insufficient) };
     for (index, source) in entry.sources.iter().enumerate() {
         let unfolded: Option<Vec<_>> = wanted.iter().map(|q| unfold(source, q, wanted)).collect();
         let Some(unfolded) = unfolded else { continue };
@@ -80,6 +77,54 @@ fn examine(problem: &Problem, view: usize, budget: &mut Budget) -> Result<Findin
         });
     }
     Ok(Finding::Insufficient)
+}
+
+fn is_equivalent(
+    problem: &Problem,
+    view: usize,
+    budget: &mut Budget,
+) -> Result<bool, PatternError> {
+    let stored = problem.entries[view].alternatives();
+    if let (Some(wanted), Some(stored)) = (&problem.forms.alternatives, stored) {
+        budget.spend(wanted.len() * stored.len())?;
+        return Ok(covers(stored, wanted) && covers(wanted, stored));
+    }
+    match probxml_pattern::equivalent(problem.query, problem.views[view].definition(), budget) {
+        Err(error) if !error.is_limit() => Ok(false),
+        decided => decided,
+    }
+}
+
+/// If one result reaches each answer, and each member of each intersection compensates the view,
+/// the compensations can be intersected as they are, without their interleavings.
+fn route_of_intersections(
+    source: &Source,
+    branches: &[Intersection],
+    budget: &mut Budget,
+) -> Result<Option<Route>, PatternError> {
+    if branches.iter().all(|branch| branch.members().len() == 1) {
+        return Ok(None);
+    }
+    let unfold_all = |branch: &Intersection| -> Option<Vec<_>> {
+        branch.members().iter().map(|q| unfold(source, q, std::slice::from_ref(q))).collect()
+    };
+    let Some(unfolded) = branches.iter().map(unfold_all).collect::<Option<Vec<_>>>() else {
+        return Ok(None);
+    };
+    let Ok(Route {
+        rule: rule @ (Rule::Restricted | Rule::UnnestedResults),
+        navigation: Some(found),
+    }) = route(source, &unfolded.concat(), budget)?
+    else {
+        return Ok(None);
+    };
+    let lower = |whole: &Pattern| whole.suffix(source.pattern.depth()).minimized();
+    let mut all: Vec<_> = unfolded
+        .iter()
+        .map(|members| Intersection::new(members.iter().map(lower)).to_query())
+        .collect();
+    let compensation = if all.len() == 1 { all.remove(0) } else { Query::Union(all) };
+    Ok(Some(Route { rule, navigation: Some(Navigation { compensation, ..found }) }))
 }
 
 /// Whether the first union contains the second.

@@ -3,16 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use probxml_pattern::{Budget, Intersection, Pattern, contained, minimize};
-use probxml_testkit::{Shape, random_document, random_query, select};
+use probxml_testkit::{Shape, random_document, random_query, seeds, select};
 use probxml_xpath::Query;
 
 use crate::tree::Tree;
-use crate::{pattern, query, seeds};
+use crate::{pattern, query};
 
 #[test]
 fn containment_agrees_with_canonical_documents() {
     let mut outcomes = [0; 2];
-    for mut rng in seeds(20_000) {
+    for (_, mut rng) in seeds(20_000) {
         let base = Tree::random(&mut rng, 5, 3);
         let (narrow, wide) = (base.weakened(&mut rng), base.weakened(&mut rng));
         let (document, output) = narrow.canonical();
@@ -26,7 +26,7 @@ fn containment_agrees_with_canonical_documents() {
 #[test]
 fn minimal_patterns_are_equivalent_and_unique() {
     let mut shrunk = 0;
-    for mut rng in seeds(10_000) {
+    for (_, mut rng) in seeds(10_000) {
         let tree = Tree::random(&mut rng, 3, 3);
         let (original, other) = (pattern(&tree), pattern(tree.weakened(&mut rng)));
         let minimal = pattern(original.minimized());
@@ -41,7 +41,7 @@ fn minimal_patterns_are_equivalent_and_unique() {
 #[test]
 fn an_intersection_is_the_union_of_its_interleavings() {
     let mut outcomes = [0; 2];
-    for mut rng in seeds(3000) {
+    for (_, mut rng) in seeds(3000) {
         let (base, related) = (Tree::random(&mut rng, 6, 2), rng.bool());
         let mut member =
             || if related { base.weakened(&mut rng) } else { Tree::random(&mut rng, 3, 6) };
@@ -66,7 +66,7 @@ fn an_intersection_is_the_union_of_its_interleavings() {
 #[test]
 fn the_skeleton_test_agrees_with_enumeration() {
     let mut outcomes = BTreeMap::<_, usize>::new();
-    for mut rng in seeds(20_000) {
+    for (_, mut rng) in seeds(20_000) {
         let loose = rng.u8(..5);
         let tree = Tree::random(&mut rng, 6, loose);
         let members = (0..rng.usize(2..4)).map(|_| pattern(tree.weakened(&mut rng)));
@@ -92,7 +92,7 @@ fn the_skeleton_test_agrees_with_enumeration() {
 #[test]
 fn what_is_proved_of_richer_queries_holds_in_documents() {
     let mut proved = 0;
-    for mut rng in seeds(40_000) {
+    for (_, mut rng) in seeds(40_000) {
         let (left, right) = (random_query(&mut rng), random_query(&mut rng));
         let budget = &mut Budget::default();
         let inside = contained(&left, &right, budget) == Ok(true);

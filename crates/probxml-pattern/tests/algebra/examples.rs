@@ -103,6 +103,7 @@ fn independence() {
         ("a[*/c]/b", "a/b[d]", false),
         ("a[.//c]//b", "a/c[x]/b", true),
         ("r//a[a]//b", "r/a/a[x]/b", true),
+        ("r[a[y][.//x]]/a/b/c[x]", "r/a/b[z]/c", true),
         ("a[@k='1']", "a[c]", true),
         ("a[b/@k]/b", "a/b[c]", true),
         ("a[x]/b", "a[x]/c", true),

@@ -3,11 +3,11 @@
 use fastrand::Rng;
 use probxml_model::Fraction;
 use probxml_pattern::{Budget, independent};
-use probxml_testkit::{Shape, brute_force, random_query};
+use probxml_testkit::{Shape, brute_force, random_query, seeds};
 use probxml_xpath::Query;
 
+use crate::query;
 use crate::tree::{Tree, Twig};
-use crate::{query, seeds};
 
 /// A path of names, and for each of its nodes the twigs that are spelled out in its side.
 struct World<'a> {
@@ -51,9 +51,9 @@ fn predicate_twigs(tree: &Tree) -> Vec<&Twig> {
 }
 
 /// The sides, as bits, that were seen to decide whether the tree selects the end of the path.
-fn deciding_sides(tree: &Tree, path: &[char], rng: &mut Rng) -> u32 {
+fn deciding_sides(tree: &Tree, path: &[char], samples: usize, rng: &mut Rng) -> u32 {
     let (twigs, mut deciding) = (predicate_twigs(tree), 0);
-    for _ in 0..100 {
+    for _ in 0..samples {
         let density = rng.u8(1..8);
         let side = |_| twigs.iter().copied().filter(|_| rng.u8(..10) < density).collect();
         let mut world = World { path, sides: (0..path.len()).map(side).collect() };
@@ -68,21 +68,23 @@ fn deciding_sides(tree: &Tree, path: &[char], rng: &mut Rng) -> u32 {
     deciding
 }
 
-/// Searches all paths of at most eight nodes for a side that decides both patterns. Making that side
+/// Searches all paths of at most `longest` nodes for a side that decides both patterns. Making that side
 /// one coin, and the contents of the others independent coins, correlates them.
-fn are_dependent(trees: [&Tree; 2], rng: &mut Rng) -> bool {
+fn are_dependent(trees: [&Tree; 2], longest: u32, samples: usize, rng: &mut Rng) -> bool {
     let twigs = trees.map(predicate_twigs).concat();
-    (1..=8).any(|length| {
-        (0..3usize.pow(length)).any(|code| {
+    (1..=longest).any(|length| {
+        (0..4usize.pow(length)).any(|code| {
             let path: Vec<_> =
-                (0..length).map(|i| ['a', 'b', 'z'][code / 3usize.pow(i) % 3]).collect();
+                (0..length).map(|i| ['a', 'b', 'x', 'z'][code / 4usize.pow(i) % 4]).collect();
             let selects = |side: &[&Twig]| {
                 let world = World { path: &path, sides: vec![side.to_vec(); path.len()] };
                 trees.map(|tree| world.selects(&tree.0, 0))
             };
             selects(&twigs) == [true; 2]
                 && selects(&[]) == [false; 2]
-                && deciding_sides(trees[0], &path, rng) & deciding_sides(trees[1], &path, rng) != 0
+                && deciding_sides(trees[0], &path, samples, rng)
+                    & deciding_sides(trees[1], &path, samples, rng)
+                    != 0
         })
     })
 }
@@ -90,7 +92,7 @@ fn are_dependent(trees: [&Tree; 2], rng: &mut Rng) -> bool {
 #[test]
 fn the_test_is_never_wrongly_yes_and_seldom_wrongly_no() {
     let (mut yes, mut no, mut unconfirmed) = (0, 0, 0);
-    for mut rng in seeds(600) {
+    for (_, mut rng) in seeds(2000) {
         let (left, right) = (Tree::random(&mut rng, 4, 4), Tree::random(&mut rng, 4, 4));
         let both = probxml_pattern::Intersection::new([&left, &right].map(crate::pattern));
         let budget = &mut Budget::default();
@@ -99,7 +101,10 @@ fn the_test_is_never_wrongly_yes_and_seldom_wrongly_no() {
             continue;
         }
         let claimed = independent(&query(&left), &query(&right), budget).unwrap();
-        match (claimed, are_dependent([&left, &right], &mut rng)) {
+        // A witness for a no may need a long path, or a rare draw.
+        let mut search =
+            |longest, samples| are_dependent([&left, &right], longest, samples, &mut rng);
+        match (claimed, search(6, 60) || (!claimed && (search(8, 60) || search(8, 2000)))) {
             (true, true) => panic!("{left} and {right} are dependent"),
             (true, false) => yes += 1,
             (false, true) => no += 1,
@@ -110,13 +115,13 @@ fn the_test_is_never_wrongly_yes_and_seldom_wrongly_no() {
         }
     }
     println!("{yes} yes, {no} rightly no, {unconfirmed} no without a witness");
-    assert!(yes > 15 && no > 40 && unconfirmed * 50 < no);
+    assert!(yes > 50 && no > 100 && unconfirmed * 100 < no);
 }
 
 #[test]
 fn independent_richer_queries_multiply() {
     let mut uncertain = 0;
-    for mut rng in seeds(40_000) {
+    for (_, mut rng) in seeds(40_000) {
         let (left, right) = (random_query(&mut rng), random_query(&mut rng));
         let both = Query::Intersect(vec![left.clone(), right.clone()]);
         let budget = &mut Budget::default();

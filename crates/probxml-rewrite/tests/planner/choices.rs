@@ -62,6 +62,15 @@ fn a_small_budget_is_undecided_and_never_wrong() {
 }
 
 #[test]
+fn an_intersection_below_a_view_is_not_spelled_out() {
+    let members: Vec<_> = (0..30).map(|index| format!("r/s//a[p{index}]//b")).collect();
+    assert_eq!(
+        report(&members.join(" intersect "), &views(&["r/s"])).rule(),
+        Some(Rule::Restricted)
+    );
+}
+
+#[test]
 fn the_largest_queries_are_planned_on_a_small_stack() {
     let check = || {
         let height = probxml_pattern::MAX_HEIGHT;

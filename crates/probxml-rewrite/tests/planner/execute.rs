@@ -96,6 +96,7 @@ fn sunk(query: &Query, depth: usize) -> Query {
             Query::parse(&format!("{}{query}", "*/".repeat(depth))).unwrap()
         }
         Query::Union(members) => Query::Union(members.iter().map(|m| sunk(m, depth)).collect()),
+        Query::Intersect(all) => Query::Intersect(all.iter().map(|m| sunk(m, depth)).collect()),
         other => panic!("unexpected navigation {other}"),
     }
 }

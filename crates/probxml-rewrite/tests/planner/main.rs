@@ -3,7 +3,6 @@
 mod choices;
 mod examples;
 mod execute;
-mod generate;
 mod random;
 
 use probxml_rewrite::{Options, Report, View, plan};

@@ -4,18 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use probxml_model::Document;
-use probxml_rewrite::{Options, Plan, Strategy, Verdict, View, ViewKind, plan, single_view_plans};
-use probxml_testkit::{Shape, brute_force};
+use probxml_rewrite::{
+    Navigation, Options, Plan, Strategy, Verdict, View, ViewKind, plan, single_view_plans,
+};
+use probxml_testkit::{Shape, Sketch, brute_force, seeds};
 use probxml_xpath::Query;
 
 use crate::execute::{ancestors, execute};
-use crate::generate::Sketch;
-
-/// `PROBXML_SOAK=20` runs twenty times as many seeds.
-fn seeds(count: u64) -> impl Iterator<Item = Rng> {
-    let soak = std::env::var("PROBXML_SOAK").map_or(1, |times| times.parse().unwrap());
-    (0..count * soak).map(Rng::with_seed)
-}
 
 fn case(rng: &mut Rng, rich: bool) -> (Query, Vec<View>) {
     let first = Sketch::random(rng, rich);
@@ -49,6 +44,13 @@ fn document(rng: &mut Rng, query: &Query, views: &[View]) -> Document {
     Shape::matching(rng, model).uncertain(rng, 6)
 }
 
+/// The view, told whether its results in the document are nested.
+fn with_nesting(view: &View, document: &Document) -> View {
+    let results = brute_force(document, view.definition());
+    let mut above = results.keys().flat_map(|&result| ancestors(document, result));
+    view.clone().with_nested_results(above.any(|node| results.contains_key(&node)))
+}
+
 /// The kinds of plan that were seen to give answers.
 #[derive(Default)]
 struct Seen(BTreeMap<String, usize>);
@@ -64,14 +66,13 @@ impl Seen {
         if let Plan::Formula(members) = plan {
             for member in members {
                 let navigation = member.navigation();
+                let compensation = navigation.map(Navigation::compensation);
                 let features = [
                     ("filter", member.exponent().0 == 0),
                     ("divisor", navigation.is_some_and(|to| to.divisor().is_some())),
                     ("lower", navigation.is_some_and(|to| to.lower_matches().is_some())),
-                    (
-                        "union",
-                        navigation.is_some_and(|to| matches!(to.compensation(), Query::Union(_))),
-                    ),
+                    ("union", matches!(compensation, Some(Query::Union(_)))),
+                    ("intersect", matches!(compensation, Some(Query::Intersect(_)))),
                 ];
                 kinds.extend(features.iter().filter(|f| f.1).map(|f| f.0.to_owned()));
             }
@@ -89,15 +90,11 @@ impl Seen {
 
 fn formulas(rich: bool) -> Seen {
     let mut seen = Seen::default();
-    for mut rng in seeds(3000) {
+    for (_, mut rng) in seeds(3000) {
         let (query, views) = case(&mut rng, rich);
         for informed in [false, false, true] {
             let document = document(&mut rng, &query, &views);
-            let inform = |view: &View| {
-                let results = brute_force(&document, view.definition());
-                let mut above = results.keys().flat_map(|&result| ancestors(&document, result));
-                view.clone().with_nested_results(above.any(|node| results.contains_key(&node)))
-            };
+            let inform = |view| with_nesting(view, &document);
             let views = if informed { views.iter().map(inform).collect() } else { views.clone() };
             seen.check(&query, &views, &Options::new(), &document);
         }
@@ -119,10 +116,28 @@ fn formulas_for_richer_queries_are_exact() {
 }
 
 #[test]
+fn intersections_below_a_view_are_exact() {
+    let mut seen = Seen::default();
+    for (_, mut rng) in seeds(200) {
+        let start = Sketch::random(&mut rng, true).weakened(&mut rng);
+        let mut member = || {
+            let rest = ["//a[x]", "//a[not(y)]", "//b", "/a[y]", "[x]//a/a"][rng.usize(..5)];
+            format!("{start}{rest}//b")
+        };
+        let query = format!("{} intersect {}", member(), member()).parse().unwrap();
+        let model = format!("{start}[x]/a[x][y]/a/b/b").parse().unwrap();
+        let document = Shape::matching(&mut rng, &model).uncertain(&mut rng, 5);
+        let view = with_nesting(&View::new("v", start.query()), &document);
+        seen.check(&query, &[view], &Options::new(), &document);
+    }
+    seen.require("intersect union lower unnested-results");
+}
+
+#[test]
 fn independent_subsets_are_exact() {
     let (mut seen, options) =
         (Seen::default(), Options::new().strategy(Strategy::IndependentViews));
-    for mut rng in seeds(600) {
+    for (_, mut rng) in seeds(600) {
         let rich = rng.bool();
         let (query, views) = case(&mut rng, rich);
         seen.check(&query, &views, &options, &document(&mut rng, &query, &views));
@@ -133,7 +148,7 @@ fn independent_subsets_are_exact() {
 #[test]
 fn every_usable_single_view_is_exact() {
     let mut several = 0;
-    for mut rng in seeds(500) {
+    for (_, mut rng) in seeds(500) {
         let rich = rng.bool();
         let (query, views) = case(&mut rng, rich);
         let document = document(&mut rng, &query, &views);
@@ -149,7 +164,7 @@ fn every_usable_single_view_is_exact() {
 #[test]
 fn both_remedies_for_nodes_only_work() {
     let mut seen = Seen::default();
-    for mut rng in seeds(4000) {
+    for (_, mut rng) in seeds(4000) {
         let rich = rng.bool();
         let (query, mut views) = case(&mut rng, rich);
         let report = plan(&query, &views, &Options::new());
