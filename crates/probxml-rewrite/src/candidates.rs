@@ -27,7 +27,8 @@ pub(crate) struct Candidate {
 pub(crate) struct Candidates<'a> {
     problem: &'a Problem<'a>,
     targets: &'a [Pattern],
-    /// Views that cost this much are of no interest.
+    sources: &'a [&'a Source],
+    /// Candidates that cost this much are of no interest.
     ceiling: u128,
     seen: FxHashSet<(usize, String)>,
     pub(crate) all: Vec<Candidate>,
@@ -38,11 +39,12 @@ impl<'a> Candidates<'a> {
     pub(crate) fn new(
         problem: &'a Problem<'a>,
         targets: &'a [Pattern],
+        sources: &'a [&'a Source],
         ceiling: u128,
         budget: &mut Budget,
     ) -> Result<Self, PatternError> {
         let (seen, all) = Default::default();
-        let mut candidates = Candidates { problem, targets, ceiling, seen, all };
+        let mut candidates = Candidates { problem, targets, sources, ceiling, seen, all };
         for (source, rest) in candidates.rests() {
             if rest.depth() == 1 {
                 candidates.add(source, &source.pattern.suffix(source.pattern.depth()), budget)?;
@@ -61,7 +63,6 @@ impl<'a> Candidates<'a> {
         let distinct = self.all.iter().filter(|c| c.exact && keys.insert(c.pattern.key()));
         let lenders: Vec<_> = distinct.take(LENDERS).map(|c| c.pattern.clone()).collect();
         let mut rests: Vec<_> = self.rests().collect();
-        rests.sort_by_key(|(source, _)| self.problem.cost(source.view, Access::Navigate));
         rests.retain(|(source, rest)| {
             keys.insert(format!("{} {}", source.pattern.key(), rest.depth()))
         });
@@ -81,10 +82,10 @@ impl<'a> Candidates<'a> {
 
     /// Each source with each suffix of the query whose prefix it contains.
     fn rests(&self) -> impl Iterator<Item = (&'a Source, Pattern)> + use<'a> {
-        let (problem, targets, ceiling) = (self.problem, self.targets, self.ceiling);
-        (problem.sources_with_ids())
-            .filter(move |source| problem.cost(source.view, Access::List) < ceiling)
-            .flat_map(move |source| rests(source, targets).map(move |rest| (source, rest)))
+        let targets = self.targets;
+        self.sources
+            .iter()
+            .flat_map(move |&source| rests(source, targets).map(move |rest| (source, rest)))
     }
 
     fn sort(&mut self) {
@@ -155,6 +156,16 @@ impl<'a> Candidates<'a> {
             cost,
         });
     }
+}
+
+/// The sources with ids that contain a prefix of a target, cheapest first.
+pub(crate) fn related<'a>(problem: &'a Problem, targets: &[Pattern]) -> Vec<&'a Source> {
+    let contains_a_prefix = |source: &&Source| {
+        targets.iter().any(|target| !source.pattern.contained_prefixes(target).is_empty())
+    };
+    let mut sources: Vec<_> = problem.sources_with_ids().filter(contains_a_prefix).collect();
+    sources.sort_by_cached_key(|source| problem.cost(source.view, Access::List));
+    sources
 }
 
 /// The suffixes of the targets whose prefixes the source contains.

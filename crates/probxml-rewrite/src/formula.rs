@@ -6,7 +6,7 @@ use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
 use crate::candidates::{Candidate, Candidates};
 use crate::factors::{EXISTENCE, Factors};
 use crate::nodes::smallest_subset;
-use crate::problem::{Problem, SIMPLIFICATION};
+use crate::problem::{Problem, SIMPLIFICATION, Source};
 use crate::system::{Equation, Exponent, solve};
 use crate::{Member, Navigation, Plan, Rule};
 
@@ -57,14 +57,15 @@ pub(crate) struct System<'a> {
 }
 
 impl<'a> System<'a> {
-    /// The system of the candidates that cost less than `ceiling`.
+    /// The system of the sources' candidates that cost less than `ceiling`.
     pub(crate) fn new(
         problem: &'a Problem<'a>,
         targets: &'a [Pattern],
+        sources: &'a [&'a Source],
         ceiling: u128,
         budget: &mut Budget,
     ) -> Result<Self, PatternError> {
-        let candidates = Candidates::new(problem, targets, ceiling, budget)?;
+        let candidates = Candidates::new(problem, targets, sources, ceiling, budget)?;
         let mut factors = Factors::new(targets);
         let target = factors.of(targets, budget)?;
         let mut system = System { candidates, factors, target };

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use probxml_pattern::{Budget, Intersection, Pattern};
 use probxml_xpath::Query;
 
-use crate::candidates::rests;
+use crate::candidates::{related, rests};
 use crate::factors::EXISTENCE;
 use crate::formula::System;
 use crate::navigation::Obstacle;
@@ -142,8 +142,8 @@ struct Gap {
 /// `with_nodes` are views that give the answer nodes.
 pub(crate) fn missing(problem: &Problem, with_nodes: &[usize]) -> Missing {
     let Gap { factors, suggestions, partners } = gap(problem).unwrap_or_default();
-    let related: BTreeSet<_> = with_nodes.iter().chain(&partners).collect();
-    let mut views: Vec<_> = related.into_iter().map(|&view| problem.views[view].clone()).collect();
+    let useful: BTreeSet<_> = with_nodes.iter().chain(&partners).collect();
+    let mut views: Vec<_> = useful.into_iter().map(|&view| problem.views[view].clone()).collect();
     let copies = problem.views.iter().all(|view| view.kind() == ViewKind::Copy);
     let kind = if copies { ViewKind::Copy } else { ViewKind::Plain };
     let completes = |definition: &Query| {
@@ -158,7 +158,9 @@ pub(crate) fn missing(problem: &Problem, with_nodes: &[usize]) -> Missing {
 
 fn gap(problem: &Problem) -> Option<Gap> {
     let budget = &mut problem.budget();
-    let system = System::new(problem, problem.targets()?, u128::MAX, budget).ok()?;
+    let targets = problem.targets()?;
+    let sources = related(problem, targets);
+    let system = System::new(problem, targets, &sources, u128::MAX, budget).ok()?;
     let equations = system.by_relevance().into_iter().filter_map(|index| system.equation(index));
     let basis = solve(equations, &system.target, budget).ok()?.basis;
     let mut solve_given = |given: &[&usize]| {

@@ -2,12 +2,16 @@
 
 use probxml_pattern::PatternError;
 
+use crate::candidates::related;
 use crate::formula::{Formula, System};
 use crate::navigation::Route;
 use crate::nodes::{self, Rewriting};
 use crate::problem::{Access, Problem};
 use crate::single::{Finding, examine_all};
 use crate::{Plan, Rule, Strategy, ViewKind, independent};
+
+/// Of very many views, this many of the cheapest are tried first for a formula.
+const SHORTLIST: usize = 256;
 
 /// The views that give the answer nodes.
 pub(crate) enum Nodes {
@@ -119,16 +123,25 @@ impl<'a> Search<'a> {
     /// A formula over views that each cost less than `ceiling`.
     fn formula(&mut self, ceiling: u128) -> Option<Formula> {
         let problem = self.problem;
-        let (targets, budget) = (problem.targets()?, &mut problem.budget());
+        let (targets, cost) = (problem.targets()?, |view| problem.cost(view, Access::List));
+        let mut sources = related(problem, targets);
         // To beat a single view takes two members at least.
-        let lists =
-            problem.sources_with_ids().map(|source| problem.cost(source.view, Access::List));
-        let cheapest = lists.min().filter(|cheapest| 2 * cheapest < ceiling)?;
-        let system = System::new(problem, targets, ceiling - cheapest, budget);
-        self.within_limits(system.and_then(|mut system| match problem.options.strategy {
-            Strategy::IndependentViews => independent::search(&system, targets, budget),
-            _ => system.cheapest(budget),
-        }))
+        let ceiling = ceiling.saturating_sub(cost(sources.first()?.view));
+        sources.retain(|source| cost(source.view) < ceiling);
+        let solve = |sources| {
+            let budget = &mut problem.budget();
+            let mut system = System::new(problem, targets, sources, ceiling, budget)?;
+            match problem.options.strategy {
+                Strategy::IndependentViews => independent::search(&system, targets, budget),
+                _ => system.cheapest(budget),
+            }
+        };
+        if sources.len() > 2 * SHORTLIST
+            && let Ok(Some(formula)) = solve(&sources[..SHORTLIST])
+        {
+            return Some(formula);
+        }
+        self.within_limits(if sources.is_empty() { Ok(None) } else { solve(&sources) })
     }
 
     /// The cheapest views found, among those that `admits` accepts, that give the answer nodes.

@@ -25,6 +25,15 @@ fn the_plan_that_reads_least_is_taken() {
 }
 
 #[test]
+fn a_dear_view_is_found_among_many_cheap_ones() {
+    let mut sized = vec![("r[x]/a/b", 10); 1000];
+    sized.extend([("r/a[y]/b", 9000), ("r/a/b", 9000)]);
+    assert_eq!(chosen("r[x]/a[y]/b", &sized), [0, 1000, 1001]);
+    sized[1..3].copy_from_slice(&[("r/a[y]/b", 5), ("r/a/b", 5)]);
+    assert_eq!(chosen("r[x]/a[y]/b", &sized), [0, 1, 2]);
+}
+
+#[test]
 fn no_member_is_needless() {
     // The first view is cheapest, but the second has its factors and fixes the path too.
     let sized = [("r[x]//b", 10), ("r[x]/a/c/b", 5000), ("//a[y]/c/b", 20), ("//b", 30)];
