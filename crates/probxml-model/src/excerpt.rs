@@ -107,6 +107,12 @@ impl Document {
         excerpt
     }
 
+    /// The same document without its `p:id`s.
+    #[must_use]
+    pub fn without_persistent_ids(self) -> Document {
+        Document { ids: Vec::new(), ..self }
+    }
+
     /// The union of excerpts of one document, joined by [origin](Self::origin). The excerpts must
     /// have dissolved no distributional node.
     pub fn merge(excerpts: &[&Document]) -> Result<Document, BuildError> {

@@ -161,8 +161,10 @@ impl Eq for Float {}
 impl Ord for Float {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        let key = |x: &Float| (!x.is_zero(), x.scale, x.mantissa.to_bits());
-        key(self).cmp(&key(other))
+        if self.scale == other.scale {
+            return self.mantissa.to_bits().cmp(&other.mantissa.to_bits());
+        }
+        (!self.is_zero(), self.scale).cmp(&(!other.is_zero(), other.scale))
     }
 }
 

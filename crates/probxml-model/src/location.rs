@@ -15,24 +15,32 @@ impl Document {
 
     /// Appends the node's [path](Self::path).
     pub fn push_path(&self, node: NodeId, out: &mut String) {
-        let chain: SmallVec<[NodeId; 32]> =
-            std::iter::successors(Some(node), |&n| self.parent(n)).collect();
+        let (mut chain, mut above) = (SmallVec::<[NodeId; 32]>::new(), Some(node));
+        while let Some(step) = above {
+            chain.push(step);
+            above = self.parent_element(step);
+        }
         chain.iter().rev().for_each(|&step| self.push_path_step(step, out));
     }
 
-    /// Appends the last step of the node's [path](Self::path), or nothing if it is distributional.
     #[inline]
-    pub fn push_path_step(&self, node: NodeId, out: &mut String) {
-        let kind = self.kind(node);
-        if !kind.is_ordinary() {
-            return;
+    fn push_path_step(&self, node: NodeId, out: &mut String) {
+        match (self.kind(node), self.name(node)) {
+            (Kind::Attribute, Some(name)) => return out.extend(["/@", name.local()]),
+            (Kind::Text, _) => out.push_str("/text()"),
+            (_, Some(name)) => {
+                out.push('/');
+                out.push_str(name.local());
+            }
+            (_, None) => return,
         }
-        out.push_str(if kind == Kind::Attribute { "/@" } else { "/" });
-        out.push_str(self.name(node).map_or("text()", |name| name.local()));
-        if kind != Kind::Attribute {
-            out.push('[');
-            out.push_str(itoa::Buffer::new().format(self.position(node)));
-            out.push(']');
+        match self.position(node) {
+            1 => out.push_str("[1]"),
+            position => {
+                out.push('[');
+                out.push_str(itoa::Buffer::new().format(position));
+                out.push(']');
+            }
         }
     }
 

@@ -28,6 +28,9 @@ pub(crate) fn preview(document: &Document, node: NodeId) -> String {
             }
         }
     }
+    if !text.is_empty() && nodes().len() == Content::PREVIEW_NODES {
+        text += " …";
+    }
     shorten(&text, MAX_CHARS)
 }
 

@@ -23,9 +23,9 @@ impl World {
         self.0.probability()
     }
 
-    /// Writes the world as ordinary XML.
+    /// Writes the world as ordinary XML, with nothing from the namespace of probxml.
     pub fn write_xml(&self, out: impl Write) -> std::io::Result<()> {
-        probxml_xml::write(self.0.document(), out)
+        probxml_xml::write(&self.0.document().clone().without_persistent_ids(), out)
     }
 }
 

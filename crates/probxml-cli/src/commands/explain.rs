@@ -18,7 +18,7 @@ use crate::terminal::printable;
 #[command(after_help = "\
 Examples:
   probxml explain '//person[name=\"Rick\"]/bonus[laptop]' staff.xml
-  probxml explain '//bonus[laptop]' staff.xml --answer 5 --format json")]
+  probxml explain '//bonus[laptop]' staff.xml --answer n5 --format json")]
 pub(crate) struct Explain {
     /// The query
     xpath: String,

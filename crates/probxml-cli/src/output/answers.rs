@@ -7,7 +7,6 @@ use clap::ValueEnum;
 use probxml::xml::escape_attribute;
 use probxml::{Answer, Answers, AnyAnswer, Content, EstimateOptions, Probability};
 use rayon::prelude::*;
-use serde::Serialize;
 
 use super::json::{self, Chance};
 use super::{Table, short};
@@ -78,20 +77,9 @@ pub(crate) fn write_answers(
     let estimate = answers.estimate();
     match format {
         Format::Table => write_table(out, answers, files),
-        Format::Jsonl => in_blocks(out, answers, |out, rows| {
-            let (mut id, mut path) = (String::new(), String::new());
-            rows.into_iter().try_for_each(|answer| {
-                let (document, node) = answer.node();
-                id.clear();
-                path.clear();
-                document.push_id(node, &mut id);
-                document.push_path(node, &mut path);
-                let (chance, file, value) =
-                    (Chance::new(answer.probability(), estimate), answer.file(), answer.value());
-                let preview = preview.then(|| answer.preview());
-                json::line(&mut *out, &Line { chance, id: &id, path: &path, file, value, preview })
-            })
-        }),
+        Format::Jsonl => {
+            in_blocks(out, answers, |out, rows| write_lines(out, &rows, estimate, preview))
+        }
         Format::Csv => {
             let mut header = vec!["probability", "id", "path", "file"];
             let probability = answers.get(0).map(|answer| fields(answer.probability(), estimate));
@@ -120,17 +108,43 @@ pub(crate) fn write_answers(
     }
 }
 
-#[derive(Serialize)]
-struct Line<'a> {
-    #[serde(flatten)]
-    chance: Chance,
-    id: &'a str,
-    path: &'a str,
-    file: &'a str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    value: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    preview: Option<String>,
+/// Output is a large part of a fast query, so the parts that neighbours share are encoded once.
+fn write_lines(
+    out: &mut Vec<u8>,
+    rows: &[Answer<'_>],
+    estimate: Option<&EstimateOptions>,
+    preview: bool,
+) -> io::Result<()> {
+    let (mut chance, mut file, mut text) = (Vec::new(), Vec::new(), String::new());
+    let mut last: Option<Answer<'_>> = None;
+    for &answer in rows {
+        if last.is_none_or(|last| last.probability().compare(answer.probability()).is_ne()) {
+            chance.clear();
+            json::open_object(&mut chance, &Chance::new(answer.probability(), estimate))?;
+        }
+        if last.is_none_or(|last| !std::ptr::eq(last.file(), answer.file())) {
+            file.clear();
+            json::field(&mut file, "file", answer.file())?;
+        }
+        last = Some(answer);
+        let (document, node) = answer.node();
+        out.extend_from_slice(&chance);
+        text.clear();
+        document.push_id(node, &mut text);
+        json::field(out, "id", &text)?;
+        text.clear();
+        document.push_path(node, &mut text);
+        json::field(out, "path", &text)?;
+        out.extend_from_slice(&file);
+        if let Some(value) = answer.value() {
+            json::field(out, "value", value)?;
+        }
+        if preview {
+            json::field(out, "preview", &answer.preview())?;
+        }
+        out.extend_from_slice(b"}\n");
+    }
+    Ok(())
 }
 
 fn write_table(out: &mut dyn Write, answers: &Answers, files: bool) -> io::Result<()> {

@@ -29,10 +29,36 @@ impl Formatter for Printable {
     }
 }
 
+fn write(out: impl Write, value: &(impl Serialize + ?Sized)) -> io::Result<()> {
+    Ok(value.serialize(&mut serde_json::Serializer::with_formatter(out, Printable))?)
+}
+
 /// Writes the value as one line.
 pub(crate) fn line(mut out: impl Write, value: &impl Serialize) -> io::Result<()> {
-    value.serialize(&mut serde_json::Serializer::with_formatter(&mut out, Printable))?;
+    write(&mut out, value)?;
     out.write_all(b"\n")
+}
+
+/// Writes an object without its closing brace, so that [`field`]s can follow.
+pub(super) fn open_object(out: &mut Vec<u8>, object: &impl Serialize) -> io::Result<()> {
+    write(&mut *out, object)?;
+    out.pop();
+    Ok(())
+}
+
+/// Adds a string to an open object.
+#[inline]
+pub(super) fn field(out: &mut Vec<u8>, name: &'static str, text: &str) -> io::Result<()> {
+    [",\"", name, "\":"].iter().for_each(|part| out.extend_from_slice(part.as_bytes()));
+    // No early exit, so that the compiler vectorises the loop.
+    let is_special = |byte: u8| !(b' '..=b'~').contains(&byte) | (byte == b'"') | (byte == b'\\');
+    if text.bytes().fold(false, |found, byte| found | is_special(byte)) {
+        return write(out, text);
+    }
+    out.push(b'"');
+    out.extend_from_slice(text.as_bytes());
+    out.push(b'"');
+    Ok(())
 }
 
 /// Prints the value as one line.

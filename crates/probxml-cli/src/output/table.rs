@@ -7,7 +7,7 @@ use probxml::Probability;
 use crate::terminal::printable;
 
 /// A longer cell pushes its own row out, and no other.
-const MAX_WIDTH: usize = 72;
+const MAX_WIDTH: usize = 110;
 
 /// The widths of some columns.
 pub(crate) struct Table(Vec<usize>);

@@ -72,9 +72,9 @@ pub(crate) fn uncertain_elements(document: &Document) -> Vec<String> {
     let describe = |node: NodeId| {
         let chain = std::iter::successors(Some(node), above);
         let probability = chain.fold(Fraction::ONE, |product, link| &product * &edge(link));
-        let mut step = String::new();
-        document.push_path_step(node, &mut step);
-        (!probability.is_one()).then(|| format!("{} {}", &step[1..], probability.to_decimal()))
+        let path = document.path(node);
+        let step = path.rsplit('/').next().unwrap();
+        (!probability.is_one()).then(|| format!("{step} {}", probability.to_decimal()))
     };
     document.nodes().filter(|&n| document.kind(n) == Kind::Element).filter_map(describe).collect()
 }

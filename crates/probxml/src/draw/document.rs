@@ -64,8 +64,8 @@ pub fn document(document: &Document, options: &DrawOptions) -> Result<String> {
     Ok(render(model, &shown, &answers.into_iter().collect()))
 }
 
-/// For each answer in turn, its ancestors and the relevant nodes nearest to it; then, while there
-/// is room, more from the top.
+/// For each answer in turn, its ancestors and the relevant nodes nearest to it. Without answers,
+/// the nodes nearest to the root.
 fn choose(
     document: &model::Document,
     answers: impl Iterator<Item = NodeId> + Clone,
@@ -105,7 +105,9 @@ fn choose(
             .into_iter()
             .for_each(|node| grow(&mut shown, node, &holds_answer));
     }
-    grow(&mut shown, NodeId::ROOT, &|node| is_cut && holds_answer(node));
+    if !is_cut || sorted.is_empty() {
+        grow(&mut shown, NodeId::ROOT, &|_| false);
+    }
     shown
 }
 

@@ -26,11 +26,12 @@ pub fn plan(query: &Query, plan: &Plan, views: &[View]) -> String {
     };
     let (ends, operation): (Vec<usize>, String) = match plan {
         Plan::Formula(members) => {
-            let ends = members.iter().map(|member| {
+            let ends = members.iter().zip(1..).map(|(member, number)| {
                 let output = draw_view(&mut graph, member.view());
                 let Some(navigation) = member.navigation() else { return output };
-                let (root, end) =
-                    graph.framed("compensation", |g| g.query(navigation.compensation()));
+                let (root, end) = graph.framed(&format!("compensation {number}"), |g| {
+                    g.query(navigation.compensation())
+                });
                 graph.edge(output, root, "", FLOW);
                 end
             });
@@ -49,15 +50,17 @@ pub fn plan(query: &Query, plan: &Plan, views: &[View]) -> String {
 }
 
 fn formula(members: &[Member], views: &[View]) -> String {
-    let factors = members.iter().filter(|member| member.exponent().0 != 0).map(|member| {
-        let compensated = if member.navigation().is_some() { " + compensation" } else { "" };
-        let power = match member.exponent() {
-            (1, 1) => String::new(),
-            (numerator, 1) => format!("^{numerator}"),
-            (numerator, denominator) => format!("^({numerator}/{denominator})"),
-        };
-        format!("Pr({}{compensated}){power}", views[member.view()].name())
-    });
+    let factors =
+        members.iter().zip(1..).filter(|m| m.0.exponent().0 != 0).map(|(member, number)| {
+            let compensated =
+                member.navigation().map_or(String::new(), |_| format!(" + compensation {number}"));
+            let power = match member.exponent() {
+                (1, 1) => String::new(),
+                (numerator, 1) => format!("^{numerator}"),
+                (numerator, denominator) => format!("^({numerator}/{denominator})"),
+            };
+            format!("Pr({}{compensated}){power}", views[member.view()].name())
+        });
     let join = if members.len() > 1 { "intersect by id\n" } else { "" };
     join.to_owned() + &factors.collect::<Vec<_>>().join(" × ")
 }

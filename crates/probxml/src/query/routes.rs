@@ -232,5 +232,12 @@ fn explain(report: &Report, views: &[View]) -> (String, bool) {
     for rejection in report.rejections().iter().take(MAX_REASONS) {
         reason += &format!("\n  {}: {}", views[rejection.view()].name(), rejection.reason());
     }
+    if report.verdict() == Verdict::NodesOnly {
+        let missing = report.missing_view().map(|view| format!("add the view {view}, or "));
+        reason += &format!(
+            "\n  remedy: {}store the views with --provenance",
+            missing.unwrap_or_default()
+        );
+    }
     (reason, report.verdict() == Verdict::Undecided)
 }

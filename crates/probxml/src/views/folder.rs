@@ -28,8 +28,8 @@ impl ViewFolder {
             }
             Ok(old) => {
                 let message = format!(
-                    "there is already a view {name}, of {} in other files or with another definition; \
-                     drop it, or add with --replace",
+                    "there is already a view {name}, of {}; its definition or files differ, \
+                     so drop it or add with --replace",
                     old.xpath()
                 );
                 return Err(Error::new(ErrorKind::Argument, message));
