@@ -2,6 +2,7 @@
 
 mod api;
 mod bench;
+mod checks;
 mod conformance;
 mod demo;
 mod fixtures;
@@ -32,6 +33,10 @@ enum Task {
         #[arg(long, conflicts_with = "check")]
         quick: bool,
     },
+    /// Run all tests: Rust, Python and Spark. Without Java, Spark is skipped, unless CI is set
+    Test,
+    /// Run the formatters and linters on all code
+    Lint,
     /// Store a view of a fixture, remove the document, and answer a query from the view
     Demo,
     Conformance(conformance::Args),
@@ -45,6 +50,8 @@ fn main() -> anyhow::Result<()> {
     match Cli::parse().task.unwrap_or(Task::Regenerate { check: false, quick: false }) {
         Task::Regenerate { check: true, .. } => generated::check(),
         Task::Regenerate { quick, .. } => generated::regenerate(!quick),
+        Task::Test => checks::test(),
+        Task::Lint => checks::lint(),
         Task::Demo => demo::run(),
         Task::Conformance(args) => conformance::run(args),
         Task::Bench(args) => bench::run(args),
