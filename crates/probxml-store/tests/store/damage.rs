@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use probxml_model::{Content, Source, SourceError};
 use probxml_store::{EncodedPart, Error, Role, Store, Writer};
-use probxml_testkit::random_document;
+use probxml_testkit::{random_document, seeds};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::support::*;
@@ -42,8 +42,7 @@ fn a_large_file_is_checked_where_it_is_read() {
     writer.add(&EncodedPart::new(&vec![7; 3 << 20], &document, &[], None).unwrap()).unwrap();
     let bytes = writer.finish(b"").unwrap();
     let (mut refused, mut unaffected) = (0, 0);
-    for seed in seeds(400) {
-        let rng = &mut Rng::with_seed(seed);
+    for (seed, ref mut rng) in seeds(400) {
         let (mut flipped, projection) = (bytes.clone(), random_projection(rng));
         flipped[rng.usize(16..first.byte_len() as usize)] ^= rng.u8(1..);
         let store = Store::from_bytes(flipped, "large").unwrap();
@@ -91,8 +90,7 @@ fn a_newer_version_has_its_own_error() {
 #[test]
 fn forged_checksums_get_no_further() {
     let (mut passed, mut refused) = (0, 0);
-    for seed in seeds(30_000) {
-        let rng = &mut Rng::with_seed(seed);
+    for (seed, ref mut rng) in seeds(30_000) {
         let mut bytes =
             if rng.bool() { rich_view("x") } else { bytes_of(&random_document(rng, 20, 8)) };
         for _ in 0..rng.u8(1..4) {

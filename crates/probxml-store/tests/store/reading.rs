@@ -7,7 +7,7 @@ use probxml_model::{
     Builder, Content, Document, Float, Kind, NodeId, Projection, ProjectionStep, Source, Target,
 };
 use probxml_store::{EncodedPart, Error, Role, Store, Writer, has_signature};
-use probxml_testkit::{Shape, random_document};
+use probxml_testkit::{Shape, random_document, seeds};
 
 use crate::support::*;
 
@@ -29,8 +29,8 @@ fn some_document(rng: &mut Rng) -> Document {
 
 #[test]
 fn documents_survive() {
-    for seed in seeds(300) {
-        let document = some_document(&mut Rng::with_seed(seed));
+    for (seed, ref mut rng) in seeds(300) {
+        let document = some_document(rng);
         let part = stored(&document);
         let loaded = part.document().unwrap();
         assert_eq!(describe(&loaded), describe(&document), "seed {seed}");
@@ -42,8 +42,7 @@ fn documents_survive() {
 #[test]
 fn project_gives_the_smallest_projected_document() {
     let mut proper = 0;
-    for seed in seeds(500) {
-        let rng = &mut Rng::with_seed(seed);
+    for (seed, ref mut rng) in seeds(500) {
         let document = some_document(rng);
         let part = stored(&document);
         for _ in 0..10 {
@@ -58,8 +57,7 @@ fn project_gives_the_smallest_projected_document() {
 
 #[test]
 fn fetch_gives_the_nodes_with_their_content_and_ancestors() {
-    for seed in seeds(500) {
-        let rng = &mut Rng::with_seed(seed);
+    for (seed, ref mut rng) in seeds(500) {
         let (document, content, rarity) = (some_document(rng), random_content(rng), rng.u8(1..60));
         let wanted: Vec<NodeId> = document.nodes().filter(|_| rng.u8(..rarity) == 0).collect();
         let mut keep = vec![false; document.node_count()];
@@ -76,8 +74,7 @@ fn fetch_gives_the_nodes_with_their_content_and_ancestors() {
 /// Large excerpts are built in pieces, which `Document::append` joins.
 #[test]
 fn an_excerpt_cut_anywhere_is_whole_again_when_appended() {
-    for seed in seeds(1000) {
-        let rng = &mut Rng::with_seed(seed);
+    for (seed, ref mut rng) in seeds(1000) {
         let (document, cut) = (some_document(rng), rng.usize(..));
         let origins: Vec<u32> = document.nodes().map(|node| document.origin(node)).collect();
         let (before, after) = origins.split_at(cut % (origins.len() + 1));

@@ -8,11 +8,6 @@ use probxml_model::{
 };
 use probxml_store::{EncodedPart, Part, Role, Store, Writer};
 
-/// Set `PROBXML_SEEDS` to soak.
-pub(crate) fn seeds(default: u64) -> std::ops::Range<u64> {
-    0..std::env::var("PROBXML_SEEDS").ok().and_then(|n| n.parse().ok()).unwrap_or(default)
-}
-
 pub(crate) fn bytes_of(document: &Document) -> Vec<u8> {
     let mut writer = Writer::new(Vec::new(), Role::Index);
     writer.add(&EncodedPart::new(b"", document, &[], None).unwrap()).unwrap();
