@@ -172,7 +172,12 @@ fn hardware() -> String {
     let memory = kibibytes.map_or(f64::NAN, |kibibytes: f64| kibibytes * 1024.0 / 1e9);
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let system = format!("{} on {}", std::env::consts::OS, std::env::consts::ARCH);
-    format!("Measured on {machine} with {cores} cores ({processor}) and {memory:.0} GB, {system}.")
+    let load = fs::read_to_string("/proc/loadavg").unwrap_or_default();
+    let load = load.split_whitespace().next().unwrap_or("unknown");
+    format!(
+        "Measured on {machine} with {cores} cores ({processor}) and {memory:.0} GB, {system}. \
+         The load average at the start was {load}."
+    )
 }
 
 #[cfg(test)]
