@@ -85,7 +85,7 @@ pub(crate) fn lint() -> Result<()> {
     mypy.arg("--cache-dir").arg(target().join("python/mypy"));
     execute(mypy.args(files().filter(|file| !file.contains("/tests/"))))?;
     let mut clippy = cargo(&["clippy", "-p", "probxml-python", "--features=python"]);
-    execute(clippy.args(["--", "-D", "warnings"]).env("PYO3_PYTHON", environment.python()))
+    execute(clippy.args(["--no-deps", "--", "-Dwarnings"]).env("PYO3_PYTHON", environment.python()))
 }
 
 fn bench(options: &[String]) -> Result<()> {

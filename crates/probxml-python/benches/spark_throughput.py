@@ -83,11 +83,13 @@ def measure(spark: SparkSession, scratch: Path, count: int, rounds: int) -> None
 
     print(f"{count} pages of {size(pages) / count / 1e3:.0f} kB, {found} answers")
     print(f"the view takes {size(table) / count / 1e3:.1f} kB a page as Parquet\n")
-    print("| Job | Command line, pages/s | Spark, pages/s | Ratio |\n|---|--:|--:|--:|")
+    print("| Job | Command line, pages/s | Spark, pages/s | Ratio | Core-hours for 10⁸ pages |")
+    print("|---|--:|--:|--:|--:|")
     for name, (_, *timed) in times.items():
         own, sparks = (count / statistics.median(column) for column in zip(*timed, strict=True))
         ratio = statistics.median(first / second for first, second in timed)
-        print(f"| {name} | {own:,.0f} | {sparks:,.0f} | {ratio:.2f} |")
+        core_hours = 1e8 / sparks * EXECUTORS / 3600
+        print(f"| {name} | {own:,.0f} | {sparks:,.0f} | {ratio:.2f} | {core_hours:.0f} |")
 
 
 def main() -> None:

@@ -65,6 +65,7 @@ def test_each_fault_has_its_class_and_pickles(kind, source, options):
         (STAFF, {"exakt": True}),
         (3, {}),
         ([3], {}),
+        ({"staff.xml": STAFF}, {}),
         (io.BytesIO(STAFF), {}),
         (STAFF, {"given": [3]}),
     ],

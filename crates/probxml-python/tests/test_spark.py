@@ -122,6 +122,19 @@ def test_a_view_that_failed_or_is_damaged_stays_visible(spark):
     assert "damaged" in probxml.spark.query_views(RICKS, damaged).first().error
 
 
+def test_a_plan_for_unnested_results_refuses_only_the_files_with_nested_ones(spark):
+    def document(inside):
+        e, d = '<p:ind><e p:prob="0.5"/></p:ind>', '<p:ind><d p:prob="0.4"/></p:ind>'
+        b = f"<b>{e}<c><b>{e}<c>{inside.format(d)}</c></b></c></b>"
+        return f'<a xmlns:p="urn:probxml:1">{b}</a>'.encode()
+
+    files = in_memory(spark, flat=document("{}"), nested=document("<b><c>{}</c></b>"))
+    table = probxml.spark.materialize({"v": "a//b[e]/c/b/c"}, files)
+    rows = by_file(probxml.spark.query_views("a//b[e]/c/b/c//d", table))
+    assert (rows["flat"].probability, rows["nested"].probability) == (0.2, None)
+    assert "cannot answer" in rows["nested"].error
+
+
 def test_executors_open_paths_themselves(spark, tmp_path):
     path = tmp_path / "with space.xml"
     path.write_bytes(STAFF)
@@ -130,6 +143,10 @@ def test_executors_open_paths_themselves(spark, tmp_path):
     rows = by_file(probxml.spark.query(RICKS, files))
     assert [rows[path].probability for path in paths] == [0.675, 0.675, None, None]
     assert "cannot read" in rows[paths[2]].error
+    # The manual warns of this.
+    (tmp_path / "empty.xml").touch()
+    listed = spark.read.format("binaryFile").load(str(tmp_path))
+    assert [row.probability for row in probxml.spark.query(RICKS, listed).collect()] == [0.675]
 
 
 def test_options_warnings_and_estimates_reach_the_rows(spark):

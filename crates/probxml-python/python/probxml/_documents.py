@@ -57,6 +57,8 @@ def inputs(source: Source, options: Mapping[str, Any]) -> list[_Input]:
     """What the compiled module takes for `source`."""
     if isinstance(source, str | os.PathLike | bytes | bytearray | memoryview | Document):
         found = [_input(source, "<bytes>")]
+    elif isinstance(source, Mapping):
+        raise TypeError("a source cannot be a mapping; name bytes with Document(data, name=…)")
     elif hasattr(source, "read"):
         raise TypeError("a source cannot be an open file; pass its path, or file.read() as bytes")
     else:

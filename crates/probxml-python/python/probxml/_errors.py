@@ -89,3 +89,9 @@ def _callers_level() -> int:
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
     return level
+
+
+# Tracebacks and pickles name the classes as users import them.
+for _class in list(globals().values()):
+    if isinstance(_class, type) and issubclass(_class, Error | ProbxmlWarning):
+        _class.__module__ = "probxml"
