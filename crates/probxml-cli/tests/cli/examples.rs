@@ -55,6 +55,15 @@ fn completions_and_the_manual_name_every_command() {
     }
 }
 
+/// A view records the path and time of its source, so its size differs from run to run.
+fn without_sizes(text: &str) -> String {
+    let pieces = text.split_inclusive('B').map(|piece| {
+        let number = piece.strip_suffix(" B").or(piece.strip_suffix(" kB"));
+        number.map_or(piece, |before| before.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.'))
+    });
+    pieces.collect()
+}
+
 /// The `console` blocks of a page run in order in one folder, and print exactly what they show.
 /// They are snapshots: `cargo xtask` rewrites them.
 #[test]
@@ -74,14 +83,14 @@ fn the_docs_show_what_the_command_prints() {
                 block.lines().filter_map(|line| line.strip_prefix("$ ")).collect();
             let found = desk.transcript(&commands.join("\n"));
             assert!(
-                update || found == block,
+                update || without_sizes(&found) == without_sizes(block),
                 "{} shows\n{block}\nbut the command prints\n{found}",
                 page.display()
             );
             *piece = format!("{found}```{rest}");
             blocks += 1;
         }
-        if pieces.join("```console\n") != text {
+        if without_sizes(&pieces.join("```console\n")) != without_sizes(&text) {
             fs::write(page, pieces.join("```console\n")).unwrap();
         }
     }
