@@ -173,6 +173,18 @@ fn write_table(out: &mut dyn Write, answers: &Answers, files: bool) -> io::Resul
     })
 }
 
+/// Ranking scatters the rows over the document. Reading their ancestors a level at a time lets the
+/// cache misses overlap, which they cannot while one path is followed.
+fn preload(rows: &[Answer<'_>]) {
+    let mut nodes: Vec<_> = rows.iter().map(Answer::node).collect();
+    for _ in 0..8 {
+        for (document, node) in &mut nodes {
+            *node = document.parent(*node).unwrap_or(*node);
+        }
+    }
+    std::hint::black_box(nodes);
+}
+
 fn in_blocks(
     out: &mut dyn Write,
     answers: &Answers,
@@ -180,7 +192,9 @@ fn in_blocks(
 ) -> io::Result<()> {
     let fill = |buffer: &mut Vec<u8>, ranks: Range<usize>| {
         buffer.clear();
-        write(buffer, ranks.map_while(|rank| answers.get(rank)).collect())
+        let rows: Vec<_> = ranks.map_while(|rank| answers.get(rank)).collect();
+        preload(&rows);
+        write(buffer, rows)
     };
     let mut buffers = vec![Vec::new(); BLOCKS_AT_ONCE];
     for start in (0..answers.len()).step_by(BLOCK * BLOCKS_AT_ONCE) {

@@ -59,7 +59,9 @@ fn completions_and_the_manual_name_every_command() {
 fn without_sizes(text: &str) -> String {
     let pieces = text.split_inclusive('B').map(|piece| {
         let number = piece.strip_suffix(" B").or(piece.strip_suffix(" kB"));
-        number.map_or(piece, |before| before.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.'))
+        number.map_or(piece, |before| {
+            before.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.')
+        })
     });
     pieces.collect()
 }

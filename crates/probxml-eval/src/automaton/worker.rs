@@ -160,8 +160,8 @@ impl<'a> Worker<'a> {
 
     #[inline]
     pub(crate) fn accepts(&mut self, residual: Residual, state: State) -> Bounded<bool> {
-        if residual == Residual::TRUE {
-            return Ok(true);
+        if matches!(residual, Residual::TRUE | Residual::FALSE) {
+            return Ok(residual == Residual::TRUE);
         }
         self.verdicts
             .get((residual, state), || Ok(self.automaton.tables().accepts(residual, state)))

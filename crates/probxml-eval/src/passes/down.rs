@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use probxml_model::{Kind, NodeId};
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
+use super::factors::is_transparent;
 use super::{Factor, Measure, Run, Scope};
 use crate::EvalError;
-use crate::automaton::Residual;
-use crate::error::Bounded;
+use crate::automaton::{Residual, State};
+use crate::error::{Bounded, Exceeded};
 use crate::weight::Weight;
 
 /// A node that leads to a candidate, with its measure.
@@ -76,13 +78,20 @@ impl<W: Weight> Scope<'_, W> {
     ) -> Bounded<()> {
         let (document, slots) = (self.run.document, self.slots);
         let (kind, transition) = (document.kind(node), slots.get(node).transition);
-        let start = self.run.starts_from(node.index()).first();
-        match start.filter(|start| start.0.index() < document.subtree_end(node)) {
+        let (starts, end) = (self.run.starts_from(node.index()), document.subtree_end(node));
+        match starts.first().filter(|start| start.0.index() < end) {
             Some((start, weight)) if *start == node => measure.add(acceptance, weight.clone()),
             None if measure.is_empty() => return Ok(()),
             _ => {}
         }
         measure.check(self.run.options)?;
+        if let [(residual, weight)] = &measure[..]
+            && end - node.index() <= self.run.options.grain
+            && starts.iter().take(2).all(|start| start.0 == node || start.0.index() >= end)
+            && self.cross(node, *residual)?.is_some()
+        {
+            return self.glide(node, (*residual, weight.clone()), pending, answers);
+        }
         if transition.is_candidate {
             let weight = self.answer(&measure, node)?;
             if !weight.is_zero() {
@@ -121,6 +130,79 @@ impl<W: Weight> Scope<'_, W> {
                     measure = self.enter(&measure, node, false)?;
                 }
                 self.spread(measure, slots.factors(node), is_wanted, give)?;
+            }
+        }
+        pending[first..].reverse();
+        Ok(())
+    }
+
+    /// Whether the node is an answer, and the residual of its children, if no predicate and no
+    /// `exp` has a say in either.
+    #[inline(always)]
+    fn cross(&mut self, node: NodeId, residual: Residual) -> Bounded<Option<(bool, Residual)>> {
+        let (kind, transition) = (self.run.document.kind(node), self.slots.get(node).transition);
+        if !kind.is_ordinary() {
+            return Ok(
+                (kind != Kind::Exp && !residual.reads_predicates()).then_some((false, residual))
+            );
+        }
+        let (mut as_answer, mut below) = (Residual::FALSE, Residual::FALSE);
+        if transition.is_candidate {
+            as_answer = self.worker.descend(transition, true, residual)?;
+        }
+        if transition.has_candidates {
+            below = self.worker.descend(transition, false, residual)?;
+        }
+        if as_answer.reads_predicates() || below.reads_predicates() {
+            return Ok(None);
+        }
+        Ok(Some((self.worker.accepts(as_answer, State::EMPTY)?, below)))
+    }
+
+    /// The same as visiting each node of a subtree, for the common stretches where there is one
+    /// residual and siblings do not matter. Where that ends, the node goes on the stack.
+    fn glide(
+        &mut self,
+        top: NodeId,
+        (residual, weight): (Residual, W),
+        pending: &mut Vec<Visit<W>>,
+        answers: &mut Vec<(NodeId, W)>,
+    ) -> Bounded<()> {
+        let (document, first) = (self.run.document, pending.len());
+        let mut open = SmallVec::<[_; 16]>::new();
+        open.push((document.subtree_end(top), residual, weight));
+        let mut next = top.index();
+        while let Some((end, residual, weight)) = open.last() {
+            let node = NodeId::from_index(next);
+            if next >= *end {
+                open.pop();
+                continue;
+            }
+            if !self.slots.get(node).transition.leads_to_candidate() {
+                next = if is_transparent(document, node) {
+                    next + 1
+                } else {
+                    document.subtree_end(node)
+                };
+                continue;
+            }
+            next = document.subtree_end(node);
+            let chance = document.probability(node).filter(|_| node != top);
+            let weight =
+                chance.map_or_else(|| weight.clone(), |chance| weight.times(&W::of(chance)));
+            if weight.bits() > self.run.options.fraction_bits {
+                return Err(Exceeded::Bits);
+            }
+            match self.cross(node, *residual)? {
+                _ if weight.is_zero() => {}
+                None => pending.push((node, Measure::single(*residual, weight))),
+                Some((is_answer, below)) => {
+                    answers.extend(is_answer.then(|| (node, weight.clone())));
+                    if below != Residual::FALSE {
+                        open.push((next, below, weight));
+                        next = node.index() + 1;
+                    }
+                }
             }
         }
         pending[first..].reverse();
