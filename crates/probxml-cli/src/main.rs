@@ -16,10 +16,6 @@ use tracing_subscriber::prelude::*;
 use commands::Command;
 use status::Status;
 
-/// It reuses pages that the system allocator would return and fault in again.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// XPath with exact probabilities over uncertain XML, directly or from stored views
 #[derive(Parser)]
 #[command(

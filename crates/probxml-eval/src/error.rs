@@ -13,8 +13,10 @@ pub enum EvalError {
     /// The query compiles to more steps than this limit.
     #[error("the query passes the limit of {0} steps")]
     QuerySize(usize),
-    /// An estimate needs more samples than this limit.
-    #[error("the estimate needs more than the limit of {0} samples")]
+    /// An estimate needs samples with more nodes in all than this limit.
+    #[error(
+        "the samples for this estimate would pass the limit of {0} nodes in all; allow a larger error"
+    )]
     Samples(u64),
     /// An estimate drew this many worlds in a row, and none agreed with the evidence.
     #[error(

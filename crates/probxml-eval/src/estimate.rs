@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use crate::sample::generator;
 use crate::{EvalError, Evaluator, Options, Sampler};
 
-const MAX_SAMPLES: u64 = 100_000_000;
+/// The most nodes in all the samples together.
+const MAX_NODES: u64 = 10_000_000_000;
 /// When worlds must be drawn until they agree with the evidence, the most draws for one sample.
 const MAX_DRAWS: u64 = 10_000;
 
@@ -71,13 +72,14 @@ impl EstimateOptions {
     }
 
     /// By Hoeffding's inequality, with a union bound over the estimates.
-    fn samples(&self, estimates: usize) -> Result<u64, EvalError> {
+    fn samples(&self, estimates: usize, nodes: usize) -> Result<u64, EvalError> {
         if ![self.error, self.confidence].iter().all(|&x| x > 0.0 && x < 1.0) {
             return Err(EvalError::Invalid("error and confidence must be above 0 and below 1"));
         }
         let risk = (1.0 - self.confidence) / estimates as f64;
         let samples = ((2.0 / risk).ln() / (2.0 * self.error * self.error)).ceil() as u64;
-        if samples <= MAX_SAMPLES { Ok(samples) } else { Err(EvalError::Samples(MAX_SAMPLES)) }
+        let is_affordable = samples.saturating_mul(nodes.max(100) as u64) <= MAX_NODES;
+        if is_affordable { Ok(samples) } else { Err(EvalError::Samples(MAX_NODES)) }
     }
 }
 
@@ -118,7 +120,8 @@ impl Evaluator {
     ) -> Result<Estimates, EvalError> {
         let options = &options.clone().exact(false);
         let visible = &self.projection(Content::Node).apply(document);
-        let samples = accuracy.samples(visible.node_count() + 1)?;
+        let samples =
+            accuracy.samples(self.selects.candidates(visible) + 1, visible.node_count())?;
         let (conditioned, free) = (Sampler::new(&self.conditions)?, Sampler::new(&[])?);
         // Evidence that is itself past the budget is met by drawing until a world agrees.
         let (run, in_world) = match conditioned.prepare::<Float>(visible, options).and_then(|run| {

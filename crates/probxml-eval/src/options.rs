@@ -36,7 +36,7 @@ impl Options {
     }
 
     /// The most automaton states that one node's distribution may have; 16,384 by default. The
-    /// tables of the automaton and the work at one node are capped in proportion.
+    /// tables of the automaton and the work on large distributions are capped in proportion.
     #[must_use]
     pub fn state_budget(self, states: usize) -> Self {
         Options { state_budget: states, ..self }
@@ -62,6 +62,11 @@ impl Options {
     /// The cap on pairs of states combined at once, and on states stored in large distributions.
     pub(crate) fn work_budget(&self) -> usize {
         self.state_budget.saturating_mul(1024)
+    }
+
+    /// The cap on pairs of states in all the large products of one evaluation.
+    pub(crate) fn total_work_budget(&self) -> usize {
+        self.work_budget().saturating_mul(32)
     }
 
     pub(crate) fn describe(&self, exceeded: Exceeded) -> EvalError {

@@ -198,7 +198,7 @@ impl<'a, W: Weight> Tracer<'_, 'a, W> {
         let Scope { run, slots, worker } = &mut *self.scope;
         let mut products = vec![Mass::single(State::EMPTY, W::ONE)];
         for &factor in factors {
-            products.push(run.convolve(
+            products.push(run.convolve_again(
                 worker,
                 &products[products.len() - 1],
                 &slots.states(factor),

@@ -24,6 +24,7 @@ impl Document {
             self.subsets.len() as u32,
             self.value_ends.len() as u32,
         );
+        let moved = |index: u32| seam.get(index as usize).map_or(index + shift, |own| own.0);
         self.nodes.extend(later.nodes[shared..].iter().map(|node| {
             let is_weighed =
                 matches!(later.nodes[node.parent as usize].kind, Kind::Mux | Kind::Ind);
@@ -33,7 +34,12 @@ impl Document {
                 _ => 0,
             };
             Node {
-                parent: seam.get(node.parent as usize).map_or(node.parent + shift, |own| own.0),
+                parent: moved(node.parent),
+                position: if node.kind.is_ordinary() {
+                    node.position
+                } else {
+                    moved(node.position)
+                },
                 end: node.end + shift,
                 edge: node.edge + if is_weighed { probabilities } else { 0 },
                 detail: node.detail + detail_shift,

@@ -196,7 +196,9 @@ impl Builder {
     #[inline]
     pub fn set_place(&mut self, node: NodeId, number: u32, position: u32) {
         let node = &mut self.document.nodes[node.index()];
-        node.position = position;
+        if node.kind.is_ordinary() {
+            node.position = position;
+        }
         if node.kind == Kind::Element {
             node.detail = number;
         }
@@ -258,7 +260,12 @@ impl Builder {
         let index = self.document.nodes.len() as u32;
         let parent = self.open.last().map_or(NONE, |mark| mark.node);
         let end = index.wrapping_add(1);
-        self.document.nodes.push(Node { kind, parent, end, name, edge: NONE, detail, position: 0 });
+        let position = match self.document.nodes.get(parent as usize) {
+            _ if kind.is_ordinary() => 0,
+            Some(above) if !above.kind.is_ordinary() => above.position,
+            _ => parent,
+        };
+        self.document.nodes.push(Node { kind, parent, end, name, edge: NONE, detail, position });
         NodeId(index)
     }
 }

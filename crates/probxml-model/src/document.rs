@@ -85,6 +85,7 @@ pub(crate) struct Node {
     pub(crate) edge: u32,
     /// An element's number, a value's index into `value_ends`, or an `exp`'s into `subsets`.
     pub(crate) detail: u32,
+    /// An ordinary node's position, or the element above a distributional one.
     pub(crate) position: u32,
 }
 
@@ -154,8 +155,9 @@ impl Document {
     /// The nearest element above the node: its parent in every world that has it.
     #[inline]
     pub fn parent_element(&self, node: NodeId) -> Option<NodeId> {
-        std::iter::successors(self.parent(node), |&above| self.parent(above))
-            .find(|&above| self.kind(above) == Kind::Element)
+        let parent = self.parent(node)?;
+        let above = &self.nodes[parent.index()];
+        Some(if above.kind.is_ordinary() { parent } else { NodeId(above.position) })
     }
 
     /// What the node is.
@@ -227,7 +229,8 @@ impl Document {
     /// text node among all possible text siblings. It is 0 for other nodes.
     #[inline]
     pub fn position(&self, node: NodeId) -> u32 {
-        self.nodes[node.index()].position
+        let node = &self.nodes[node.index()];
+        if node.kind.is_ordinary() { node.position } else { 0 }
     }
 
     /// The id that `p:id` gave an element.

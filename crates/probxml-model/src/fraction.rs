@@ -219,16 +219,29 @@ impl Fraction {
         let common = (&b).gcd(&d);
         let (b, scale) = (b / &common, &d / &common);
         let sum = a * scale + c * &b;
-        let cancel = (&sum).gcd(&common);
+        let cancel = gcd_with_denominator(&sum, &common);
         Self::reduced(sum / &cancel, b * (d / cancel))
     }
 
     #[cold]
     fn long_mul(&self, other: &Self) -> Self {
         let ((a, b), (c, d)) = (self.lowest_terms(), other.lowest_terms());
-        let (first, second) = ((&a).gcd(&d), (&c).gcd(&b));
+        let (first, second) = (gcd_with_denominator(&a, &d), gcd_with_denominator(&c, &b));
         Self::reduced((a / &first) * (c / &second), (b / second) * (d / first))
     }
+}
+
+/// Long denominators mostly come from decimals. Counting their twos and fives is far quicker than
+/// a general gcd, whose time is quadratic.
+fn gcd_with_denominator(number: &UBig, denominator: &UBig) -> UBig {
+    let (five, twos) = (UBig::from(5u8), denominator.trailing_zeros().unwrap_or(0));
+    let fives = ((denominator.bit_len() - twos) as f64 / 5f64.log2()) as usize;
+    if number.bit_len().min(denominator.bit_len()) < 512 || five.pow(fives) << twos != *denominator
+    {
+        return number.gcd(denominator);
+    }
+    let own_fives = number.clone().remove(&five).unwrap_or(0);
+    five.pow(fives.min(own_fives)) << twos.min(number.trailing_zeros().unwrap_or(0))
 }
 
 impl Add for &Fraction {

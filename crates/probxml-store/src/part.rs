@@ -50,7 +50,15 @@ impl Part {
 
     /// The results' origins, ascending, and probabilities.
     pub fn results(&self) -> Result<Vec<(u32, Float)>, Error> {
-        self.store.named(results::decode_floats(self.store.blocks(), &self.results))
+        self.store.named(results::decode_floats(self.store.blocks(), &self.results, None))
+    }
+
+    /// Those of the [results](Self::results) that have one of these origins, which must ascend.
+    pub fn results_among(&self, origins: &[u32]) -> Result<Vec<(u32, Float)>, Error> {
+        if !origins.is_sorted() {
+            return Err(Error::InvalidArgument("the origins to look for must ascend"));
+        }
+        self.store.named(results::decode_floats(self.store.blocks(), &self.results, Some(origins)))
     }
 
     /// The results' exact probabilities, in the same order, if they were stored.

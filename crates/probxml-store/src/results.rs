@@ -28,10 +28,24 @@ pub(crate) fn encode_floats(results: &[(u32, Float)]) -> Result<Vec<u8>, Error> 
     })))
 }
 
-pub(crate) fn decode_floats(blocks: Blocks, table: &ResultTable) -> Decoded<Vec<(u32, Float)>> {
+/// All results, or those whose origins are `among` these, which ascend.
+pub(crate) fn decode_floats(
+    blocks: Blocks,
+    table: &ResultTable,
+    mut among: Option<&[u32]>,
+) -> Decoded<Vec<(u32, Float)>> {
     let rows = table.rows(blocks)?;
-    let mut results: Vec<(u32, Float)> = Vec::with_capacity(table.len().min(1 << 24));
+    let expected = among.map_or(1 << 24, <[u32]>::len).min(table.len());
+    let mut results: Vec<(u32, Float)> = Vec::with_capacity(expected);
     for row in (0..table.len()).map(rows) {
+        if let Some(wanted) = &mut among {
+            let origin = row.get(0);
+            *wanted =
+                &wanted[wanted.iter().take_while(|&&next| u64::from(next) < origin).count()..];
+            if wanted.first().is_none_or(|&next| u64::from(next) != origin) {
+                continue;
+            }
+        }
         let ascends = |origin: &u32| results.last().is_none_or(|last| last.0 < *origin);
         let origin = u32::try_from(row.get(0)).ok().filter(ascends);
         let exponent = (row.joined(3) as i64).wrapping_neg();

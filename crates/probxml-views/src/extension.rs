@@ -11,9 +11,18 @@ pub trait Extension: Source {
     /// Identifies the document that the view was made from.
     fn fingerprint(&self) -> u128;
 
+    /// The number of results.
+    fn result_count(&self) -> usize;
+
     /// The [origin](Document::origin) and probability of each result, in document order. With
     /// `exact` the probabilities have fractions, or else there is `None`; without, they have none.
-    fn results(&self, exact: bool) -> Result<Option<Vec<(u32, Probability)>>, SourceError>;
+    ///
+    /// If `among` lists origins, ascending, the other results may be left out.
+    fn results(
+        &self,
+        exact: bool,
+        among: Option<&[u32]>,
+    ) -> Result<Option<Vec<(u32, Probability)>>, SourceError>;
 
     /// All the nodes that it holds.
     fn document(&self) -> Result<Cow<'_, Document>, SourceError>;

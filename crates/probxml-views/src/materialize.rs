@@ -100,7 +100,15 @@ impl Extension for Materialized {
         self.fingerprint
     }
 
-    fn results(&self, exact: bool) -> Result<Option<Vec<(u32, Probability)>>, SourceError> {
+    fn result_count(&self) -> usize {
+        self.results.len()
+    }
+
+    fn results(
+        &self,
+        exact: bool,
+        _: Option<&[u32]>,
+    ) -> Result<Option<Vec<(u32, Probability)>>, SourceError> {
         let convert = |(origin, probability): &(u32, Probability)| match exact {
             true => probability.exact().map(|_| (*origin, probability.clone())),
             false => Some((*origin, probability.float().into())),

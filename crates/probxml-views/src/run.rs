@@ -109,10 +109,17 @@ fn run_formula<'a>(
     extensions: &BTreeMap<usize, &'a dyn Extension>,
     options: &Options,
 ) -> Result<Found<'a>, ViewError> {
-    let mut each = Vec::new();
-    for member in members {
+    // The shortest plain list comes first, so that the others need only give its nodes.
+    let mut members: Vec<&Member> = members.iter().collect();
+    members.sort_by_key(|m| (m.navigation().is_some(), extensions[&m.view()].result_count()));
+    let mut each: Vec<Found<'a>> = Vec::new();
+    for member in &members {
         let extension = extensions[&member.view()];
-        let results = extension.results(options.is_exact())?.ok_or(ViewError::NotExact)?;
+        let previous = each.last().filter(|_| member.navigation().is_none());
+        let among: Option<Vec<u32>> =
+            previous.map(|found| found.answers.iter().map(|a| a.0).collect());
+        let results =
+            extension.results(options.is_exact(), among.as_deref())?.ok_or(ViewError::NotExact)?;
         if results.iter().any(|result| result.1.float().is_zero()) {
             return Err(ViewError::Inconsistent("a result has probability 0"));
         }
@@ -121,11 +128,12 @@ fn run_formula<'a>(
             None => Found { answers: results, holder: Some(extension), excerpt: None },
         });
     }
-    let exponents: Vec<_> = members.iter().map(Member::exponent).collect();
+    let exponents: Vec<_> = members.iter().map(|member| member.exponent()).collect();
     let answers =
         (exponents != [(1, 1)]).then(|| join(&each, &Product::new(&exponents)?)).transpose()?;
-    let cheapest =
-        each.into_iter().min_by_key(|found| (found.excerpt.is_none(), found.answers.len()));
+    let cheapest = each
+        .into_iter()
+        .min_by_key(|found| (found.excerpt.is_none(), found.holder.map(Extension::result_count)));
     let cheapest = cheapest.ok_or(ViewError::Inconsistent("it has no members"))?;
     Ok(Found { answers: answers.unwrap_or(cheapest.answers), ..cheapest })
 }

@@ -20,6 +20,9 @@ pub struct Explanation {
     pub probability: Probability,
     /// By falling expected shift, up to the query's `top`.
     pub choices: Vec<Choice>,
+    /// The number of choices, those past `top` included. In floats, one whose effect is below a
+    /// relative `1e-12` does not count.
+    pub choice_count: usize,
 }
 
 /// One random choice of the document.
@@ -83,6 +86,7 @@ impl Query {
             path: document.path(node),
             id: document.id(node),
             probability: explanation.probability().clone(),
+            choice_count: explanation.choices().len(),
             choices: choices.map(|choice| describe(document, choice)).collect(),
         })
     }

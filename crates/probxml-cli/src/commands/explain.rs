@@ -28,8 +28,8 @@ pub(crate) struct Explain {
     #[arg(long, value_name = "PATH|ID", visible_aliases = ["path", "id"])]
     answer: Option<String>,
     /// Show only the first K choices
-    #[arg(long, value_name = "K")]
-    top: Option<usize>,
+    #[arg(long, value_name = "K", default_value_t = 100)]
+    top: usize,
     /// The form of the output
     #[arg(long, value_enum, default_value = "text")]
     format: Style,
@@ -41,9 +41,7 @@ pub(crate) struct Explain {
 
 impl Explain {
     pub(crate) fn run(self) -> Result<Status> {
-        let options =
-            self.top.into_iter().fold(self.evaluation.options(), probxml::QueryOptions::top);
-        let query = Query::with_options(&self.xpath, options)?;
+        let query = Query::with_options(&self.xpath, self.evaluation.options().top(self.top))?;
         let explanation =
             query.explain(&self.reading.document(&self.file)?, self.answer.as_deref())?;
         match self.format {
@@ -62,8 +60,8 @@ fn print_text(explanation: &Explanation) -> Result<()> {
             printable(&explanation.path),
             short(&explanation.probability)
         )?;
-        if explanation.choices.is_empty() {
-            writeln!(out, "It depends on no choice.")?;
+        if explanation.choice_count == 0 {
+            writeln!(out, "No single choice moves it.")?;
         }
         for (choice, rank) in explanation.choices.iter().zip(1..) {
             let (path, shift) = (printable(&choice.path), choice.expected_shift);
@@ -93,7 +91,10 @@ fn print_text(explanation: &Explanation) -> Result<()> {
                 choice.outcomes.iter().map(row),
             )?;
         }
-        Ok(())
+        match explanation.choice_count - explanation.choices.len() {
+            0 => Ok(()),
+            more => writeln!(out, "\n… and {more} more, which --top shows"),
+        }
     })
 }
 
@@ -103,6 +104,7 @@ struct Report<'a> {
     chance: Chance,
     id: &'a str,
     path: &'a str,
+    choice_count: usize,
     choices: Vec<ChoiceReport<'a>>,
 }
 
@@ -141,6 +143,7 @@ impl<'a> Report<'a> {
             chance: Chance::new(&explanation.probability, None),
             id: &explanation.id,
             path: &explanation.path,
+            choice_count: explanation.choice_count,
             choices: explanation.choices.iter().map(choice).collect(),
         }
     }

@@ -15,6 +15,9 @@ use crate::terminal::printable;
 /// Rows are formatted in parallel in blocks of this many, and written a few blocks at a time.
 const BLOCK: usize = 1024;
 const BLOCKS_AT_ONCE: usize = 16;
+const ROWS_AT_ONCE: usize = 32;
+/// A block of very long rows is written in pieces of about this many bytes.
+const FULL_BUFFER: usize = 4 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -78,7 +81,7 @@ pub(crate) fn write_answers(
     match format {
         Format::Table => write_table(out, answers, files),
         Format::Jsonl => {
-            in_blocks(out, answers, |out, rows| write_lines(out, &rows, estimate, preview))
+            in_blocks(out, answers, |out, rows| write_lines(out, rows, estimate, preview))
         }
         Format::Csv => {
             let mut header = vec!["probability", "id", "path", "file"];
@@ -87,7 +90,7 @@ pub(crate) fn write_answers(
             writeln!(out, "{},preview", header.join(","))?;
             in_blocks(out, answers, |out, rows| {
                 let mut csv = csv::Writer::from_writer(out);
-                for answer in rows {
+                for &answer in rows {
                     let cells = answer_fields(answer, estimate).into_iter().map(|field| field.1);
                     csv.write_record(cells.chain([answer.preview()]).map(|cell| inert(&cell)))?;
                 }
@@ -97,7 +100,7 @@ pub(crate) fn write_answers(
         Format::Xml => {
             writeln!(out, "<answers>")?;
             in_blocks(out, answers, |out, rows| {
-                rows.into_iter().try_for_each(|answer| {
+                rows.iter().try_for_each(|&answer| {
                     write!(out, "<answer{}>", attributes(&answer_fields(answer, estimate)))?;
                     answer.write_xml(&mut *out)?;
                     writeln!(out, "</answer>")
@@ -169,7 +172,7 @@ fn write_table(out: &mut dyn Write, answers: &Answers, files: bool) -> io::Resul
     let table = Table::fitting(answers.iter().take(BLOCK).map(row).chain([header.clone()]));
     table.write_row(&mut *out, &header)?;
     in_blocks(out, answers, |out, rows| {
-        rows.into_iter().try_for_each(|a| table.write_row(&mut *out, &row(a)))
+        rows.iter().try_for_each(|&a| table.write_row(&mut *out, &row(a)))
     })
 }
 
@@ -188,25 +191,33 @@ fn preload(rows: &[Answer<'_>]) {
 fn in_blocks(
     out: &mut dyn Write,
     answers: &Answers,
-    write: impl Fn(&mut Vec<u8>, Vec<Answer<'_>>) -> io::Result<()> + Sync,
+    write: impl Fn(&mut Vec<u8>, &[Answer<'_>]) -> io::Result<()> + Sync,
 ) -> io::Result<()> {
-    let fill = |buffer: &mut Vec<u8>, ranks: Range<usize>| {
+    // Takes ranks from the front of the block until it is empty or the buffer is full.
+    let fill = |(buffer, block): &mut (Vec<u8>, Range<usize>)| {
         buffer.clear();
-        let rows: Vec<_> = ranks.map_while(|rank| answers.get(rank)).collect();
-        preload(&rows);
-        write(buffer, rows)
-    };
-    let mut buffers = vec![Vec::new(); BLOCKS_AT_ONCE];
-    for start in (0..answers.len()).step_by(BLOCK * BLOCKS_AT_ONCE) {
-        let block = |index: usize| start + index * BLOCK..start + (index + 1) * BLOCK;
-        match answers.len() <= BLOCK {
-            true => fill(&mut buffers[0], block(0))?,
-            false => buffers
-                .par_iter_mut()
-                .enumerate()
-                .try_for_each(|(i, buffer)| fill(buffer, block(i)))?,
+        while block.start < block.end && buffer.len() < FULL_BUFFER {
+            let rows: Vec<_> = block.take(ROWS_AT_ONCE).filter_map(|r| answers.get(r)).collect();
+            preload(&rows);
+            write(buffer, &rows)?;
         }
-        buffers.iter().try_for_each(|buffer| out.write_all(buffer))?;
+        Ok::<_, io::Error>(())
+    };
+    let mut blocks = vec![(Vec::new(), 0..0); BLOCKS_AT_ONCE.min(answers.len().div_ceil(BLOCK))];
+    for first in (0..answers.len()).step_by(BLOCK * BLOCKS_AT_ONCE) {
+        for ((_, block), start) in blocks.iter_mut().zip((first..).step_by(BLOCK)) {
+            *block = start..answers.len().min(start + BLOCK);
+        }
+        match &mut blocks[..] {
+            [only] => fill(only)?,
+            several => several.par_iter_mut().try_for_each(fill)?,
+        }
+        for block in &mut blocks {
+            while !block.0.is_empty() {
+                out.write_all(&block.0)?;
+                fill(block)?;
+            }
+        }
     }
     Ok(())
 }

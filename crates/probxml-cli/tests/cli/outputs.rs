@@ -116,3 +116,11 @@ fn the_output_is_the_same_for_any_number_of_threads() {
         Some("0")
     );
 }
+
+#[test]
+fn rows_longer_than_a_buffer_all_come_out() {
+    let (desk, name) = (Desk::new(), "a".repeat(20));
+    desk.write("deep.xml", format!("<{name}>").repeat(1100) + &format!("</{name}>").repeat(1100));
+    let output = desk.ok("probxml query '//*' deep.xml --format jsonl");
+    assert!(output.lines().map(|line| line.matches(&name).count()).eq(1..=1100));
+}

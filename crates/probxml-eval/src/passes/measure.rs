@@ -174,7 +174,7 @@ impl<'a, W: Weight> Scope<'a, W> {
         states: &[(State, W)],
         open: State,
     ) -> Bounded<Measure<W>> {
-        self.run.check_work(measure.len(), states.len())?;
+        self.run.charge(measure.len(), states.len())?;
         let (mut result, mut left) = (Measure::new(), SmallVec::<[Residual; 8]>::new());
         for (residual, weight) in measure.iter() {
             left.clear();

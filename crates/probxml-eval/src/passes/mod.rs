@@ -79,6 +79,7 @@ pub(crate) struct Run<'a, W> {
     starts: Vec<(NodeId, W)>,
     answer: Option<NodeId>,
     stored_states: AtomicUsize,
+    combined_pairs: AtomicUsize,
     /// By node; filled by the up pass.
     slots: Vec<Slot<W>>,
 }
@@ -97,8 +98,17 @@ impl<'a, W: Weight> Run<'a, W> {
             Roots::Nodes(starts) => (starts, None),
         };
         let automaton = Automaton::new(program, document, answer.is_some(), options)?;
-        let (stored_states, slots) = (AtomicUsize::new(0), Vec::new());
-        let mut run = Run { document, options, automaton, starts, answer, stored_states, slots };
+        let (stored_states, combined_pairs, slots) = Default::default();
+        let mut run = Run {
+            document,
+            options,
+            automaton,
+            starts,
+            answer,
+            stored_states,
+            combined_pairs,
+            slots,
+        };
         run.slots = run.up().map_err(|exceeded| options.describe(exceeded))?;
         Ok(run)
     }
@@ -136,6 +146,17 @@ impl<'a, W: Weight> Run<'a, W> {
     #[inline]
     fn check_work(&self, left: usize, right: usize) -> Bounded<()> {
         if left * right > self.options.work_budget() { Err(Exceeded::States) } else { Ok(()) }
+    }
+
+    /// Counts a product against the budget of the whole run, if it is a large one.
+    #[inline]
+    fn charge(&self, left: usize, right: usize) -> Bounded<()> {
+        let pairs = left * right;
+        let spent = || self.combined_pairs.fetch_add(pairs, Ordering::Relaxed) + pairs;
+        if pairs > LARGE * LARGE && spent() > self.options.total_work_budget() {
+            return Err(Exceeded::States);
+        }
+        self.check_work(left, right)
     }
 
     fn store(&self, mass: Mass<State, W>) -> Bounded<Distribution<W>> {

@@ -228,7 +228,19 @@ impl<W: Weight> Run<'_, W> {
 
     /// The distribution of the union of two independent states.
     #[inline]
-    pub(crate) fn convolve(
+    pub(super) fn convolve(
+        &self,
+        worker: &mut Worker<'_>,
+        left: &[(State, W)],
+        right: &[(State, W)],
+    ) -> Bounded<Mass<State, W>> {
+        self.charge(left.len(), right.len())?;
+        self.convolve_again(worker, left, right)
+    }
+
+    /// The same, for a product that has been counted already. Any number of samples may repeat it.
+    #[inline]
+    pub(crate) fn convolve_again(
         &self,
         worker: &mut Worker<'_>,
         left: &[(State, W)],

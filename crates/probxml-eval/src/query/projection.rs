@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use probxml_model::{Content, Projection, ProjectionStep, Target, ValueFilter};
+use probxml_model::{Content, Document, Projection, ProjectionStep, Target, ValueFilter};
 use probxml_xpath::NodeTest;
 
 use super::{Formula, Program, Test, passes};
@@ -42,6 +42,18 @@ impl Program {
             }
             projection.add_start(start);
         }
+    }
+
+    /// An upper bound on the number of answers.
+    pub(crate) fn candidates(&self, document: &Document) -> usize {
+        let outputs = self.steps.iter().filter_map(|step| match &step.test {
+            Test::Node(tests) if step.formula.is_output() => Some(narrowest(tests)),
+            _ => None,
+        });
+        let outputs: Vec<Target> = outputs.collect();
+        let local = |node| document.name(node).map_or("", |name| name.local());
+        let fits = |&node: &_| outputs.iter().any(|t| t.matches(document.kind(node), local(node)));
+        document.nodes().filter(fits).count()
     }
 
     /// The formula of an attribute or text step, as a test of the node's value.

@@ -98,6 +98,30 @@ fn past_the_budget_there_is_an_error_and_an_estimate() {
 }
 
 #[test]
+fn many_products_that_each_fit_the_budget_can_pass_it_together() {
+    let mut builder = Builder::new();
+    let [r, s] = ["r", "s"].map(|name| builder.intern("", "", name));
+    builder.open_element(r);
+    for _ in 0..400 {
+        builder.open_element(s);
+        builder.open_distribution(Kind::Ind);
+        for n in 0..7 {
+            let name = builder.intern("", "", &format!("x{n}"));
+            let node = builder.open_element(name);
+            builder.set_probability(node, "0.01".parse().unwrap());
+            builder.close();
+        }
+        (0..2).for_each(|_| builder.close());
+    }
+    builder.close();
+    let query = format!("r{}", (0..7).map(|n| format!("[.//x{n}]")).collect::<String>());
+    let (document, tight) = (builder.finish().unwrap(), Options::new().state_budget(128));
+    assert_eq!(run(&query, &document, &tight), Err(EvalError::StateBudget(128)));
+    let found: f64 = run(&query, &document, &Options::new()).unwrap()[0].parse().unwrap();
+    assert!((found - (1.0 - 0.99f64.powi(400)).powi(7)).abs() < 1e-12);
+}
+
+#[test]
 fn exact_fractions_stop_at_their_limit() {
     let options = Options::new().exact(true).fraction_bits(1000);
     assert_eq!(run("//b", &chain(400, "0.1"), &options), Err(EvalError::FractionSize(1000)));

@@ -54,6 +54,34 @@ fn paths_and_ids_tell_ordinary_nodes_apart() {
 }
 
 #[test]
+fn the_parent_element_is_the_nearest_element_above() {
+    for (_, document) in documents() {
+        for node in document.nodes() {
+            let mut above = std::iter::successors(document.parent(node), |&n| document.parent(n));
+            assert_eq!(
+                document.parent_element(node),
+                above.find(|&n| document.kind(n) == Kind::Element)
+            );
+        }
+    }
+}
+
+#[test]
+fn paths_below_a_long_chain_of_distributional_nodes_take_no_long_walk() {
+    let mut builder = Builder::new();
+    let name = builder.intern("", "", "a");
+    builder.open_element(name);
+    for _ in 0..300_000 {
+        builder.open_distribution(Kind::Det);
+        builder.text("x");
+    }
+    (0..=300_000).for_each(|_| builder.close());
+    let document = builder.finish().unwrap();
+    let texts = document.nodes().filter(|&node| document.kind(node) == Kind::Text);
+    assert!(texts.zip(1..).all(|(node, n)| document.path(node) == format!("/a[1]/text()[{n}]")));
+}
+
+#[test]
 fn merging_excerpts_gives_their_union() {
     for (mut rng, document) in documents() {
         let mut closed_upwards = || {

@@ -35,6 +35,24 @@ fn fractions_agree_with_an_independent_library() {
 }
 
 #[test]
+fn long_decimals_are_reduced() {
+    let mut rng = Rng::with_seed(3);
+    let mut decimal = || {
+        let mut smooth =
+            || BigInt::from(2).pow(rng.u32(..600)) * BigInt::from(5).pow(rng.u32(..400));
+        let (above, below) = (smooth(), smooth());
+        let ratio = BigRational::new(above * BigInt::from(rng.u64(1..)).pow(9), below);
+        (fraction(&ratio.to_string()), ratio)
+    };
+    for _ in 0..300 {
+        let ((a, x), (b, y)) = (decimal(), decimal());
+        assert_eq!((&a + &b).to_string(), (&x + &y).to_string());
+        assert_eq!((&a + &a).to_string(), (&x + &x).to_string());
+        assert_eq!((&a * &b).to_string(), (&x * &y).to_string());
+    }
+}
+
+#[test]
 fn every_spelling_of_a_probability_is_read() {
     for text in
         ["0.5", ".5", "5e-1", "5E-1", "0.05e+1", "1/2", " 2 / 4 ", "+0.50000000000000000000000"]

@@ -140,6 +140,7 @@ fn results_and_metadata_survive() {
     let exact = first.exact_results().unwrap().unwrap();
     assert_eq!(exact, ["1e-400".parse().unwrap(), "1/3".parse().unwrap()]);
     assert_eq!(first.results().unwrap(), [(3, exact[0].to_float()), (9, exact[1].to_float())]);
+    assert_eq!(first.results_among(&[1, 4, 9, 10]).unwrap(), [(9, exact[1].to_float())]);
     assert_eq!(second.results().unwrap(), [(0, Float::ONE)]);
     assert_eq!(second.exact_results().unwrap(), None);
 }

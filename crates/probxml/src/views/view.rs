@@ -239,8 +239,19 @@ impl Extension for StoredExtension {
         self.fingerprint
     }
 
-    fn results(&self, exact: bool) -> Result<Option<Vec<(u32, Probability)>>, SourceError> {
-        let floats = self.part.results()?.into_iter();
+    fn result_count(&self) -> usize {
+        self.part.result_count()
+    }
+
+    fn results(
+        &self,
+        exact: bool,
+        among: Option<&[u32]>,
+    ) -> Result<Option<Vec<(u32, Probability)>>, SourceError> {
+        let among = among.filter(|_| !exact);
+        let floats = among
+            .map_or_else(|| self.part.results(), |only| self.part.results_among(only))?
+            .into_iter();
         if !exact {
             return Ok(Some(floats.map(|(origin, float)| (origin, float.into())).collect()));
         }
