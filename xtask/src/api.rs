@@ -74,6 +74,13 @@ fn is_public(visibility: &Visibility) -> bool {
     matches!(visibility, Visibility::Public(_))
 }
 
+/// `#[doc(hidden)]` marks what only our own crates and tests use.
+fn is_hidden(attributes: &[Attribute]) -> bool {
+    let hides =
+        |list: &syn::MetaList| list.path.is_ident("doc") && list.tokens.to_string() == "hidden";
+    attributes.iter().any(|attribute| attribute.meta.require_list().is_ok_and(hides))
+}
+
 /// Keeps the attributes that a caller can depend on.
 fn strip(attributes: &mut Vec<Attribute>) {
     attributes.retain(|a| a.path().is_ident("derive") || a.path().is_ident("non_exhaustive"));
@@ -134,7 +141,7 @@ fn outline_impl(item: &mut syn::ItemImpl, is_private: &dyn Fn(&syn::Path) -> boo
     }
     let public = members.into_iter().filter_map(|mut member| {
         match &mut member {
-            ImplItem::Fn(member) if is_public(&member.vis) => {
+            ImplItem::Fn(member) if is_public(&member.vis) && !is_hidden(&member.attrs) => {
                 strip(&mut member.attrs);
                 member.block.stmts.clear();
             }
@@ -157,7 +164,7 @@ mod tests {
             /// Doc.
             #[derive(Clone)] pub struct Open { pub seen: u8, hidden: u8 }
             struct Closed;
-            impl Open { pub fn get(&self) -> u8 { self.hidden } pub(crate) fn inner() {} }
+            impl Open { pub fn get(&self) -> u8 { self.hidden } #[doc(hidden)] pub fn ours() {} }
             impl Default for Closed { fn default() -> Self { Closed } }
             impl Drop for Open { fn drop(&mut self) {} }";
         let expected = "#[derive(Clone)] pub struct Open { pub seen: u8, }\n\

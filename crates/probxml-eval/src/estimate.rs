@@ -62,6 +62,7 @@ impl EstimateOptions {
     /// The options for part `index` of `parts` independent documents, such that the confidence
     /// holds for all of them together.
     #[must_use]
+    #[doc(hidden)]
     pub fn share(&self, index: usize, parts: usize) -> Self {
         let confidence = 1.0 - (1.0 - self.confidence) / parts.max(1) as f64;
         EstimateOptions {

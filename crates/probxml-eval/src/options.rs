@@ -50,6 +50,7 @@ impl Options {
 
     /// The number of nodes in a unit of parallel work. Results do not depend on it.
     #[must_use]
+    #[doc(hidden)]
     pub fn grain(self, nodes: usize) -> Self {
         Options { grain: nodes.max(1), ..self }
     }

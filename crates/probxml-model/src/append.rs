@@ -7,6 +7,7 @@ impl Document {
     /// The same as [`merge`](Self::merge), and much faster, where `later` continues this excerpt:
     /// it has the same names, and its nodes come after all of this one's, but for the ancestors
     /// that they share.
+    #[doc(hidden)]
     pub fn append(mut self, later: Document) -> Result<Document, BuildError> {
         let seam = self.seam(&later)?;
         let (old_len, shared) = (self.nodes.len() as u32, seam.len());

@@ -158,6 +158,7 @@ impl Builder {
 
     /// Divides the probabilities of the innermost open node's children by `total`, unless that is
     /// 0. In an excerpt, this scales a `mux` by a sum that includes the children left out.
+    #[doc(hidden)]
     pub fn divide_children(&mut self, total: &Fraction) {
         let Some(mark) = self.open.last() else { return };
         let Document { nodes, probabilities, .. } = &mut self.document;

@@ -89,12 +89,18 @@ impl Document {
     /// how likely the outermost of the nodes are, and lists only the names that it uses.
     pub fn extract(&self, nodes: impl IntoIterator<Item = NodeId>, content: Content) -> Document {
         let mut keep = FixedBitSet::with_capacity(self.node_count());
+        let (mut nodes, mut outer_end) = (Vec::from_iter(nodes), 0);
+        nodes.sort_unstable();
         for node in nodes {
-            let end = node.index().saturating_add(content.node_limit());
-            keep.insert_range(node.index()..end.min(self.subtree_end(node)));
-            let mut above =
-                std::iter::successors(self.parent_element(node), |&n| self.parent_element(n));
+            // Below another of the nodes, distributional ancestors may be part of its content.
+            let step = if node.index() < outer_end { Self::parent } else { Self::parent_element };
+            let mut above = std::iter::successors(step(self, node), |&n| step(self, n));
             while above.next().is_some_and(|above| !keep.put(above.index())) {}
+            let end = self.subtree_end(node);
+            keep.insert_range(
+                node.index()..end.min(node.index().saturating_add(content.node_limit())),
+            );
+            outer_end = outer_end.max(end);
         }
         let mut excerpt = self.retain(|node| keep.contains(node.index()));
         let (names, mut renumbered) = (std::mem::take(&mut excerpt.names), FxHashMap::default());

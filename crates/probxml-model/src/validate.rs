@@ -139,6 +139,7 @@ impl Document {
 impl Fraction {
     /// Whether this sum of exclusive probabilities is at most `1 + 1e-9`, the most that rounding
     /// by the program that wrote them explains.
+    #[doc(hidden)]
     pub fn is_valid_total(&self) -> bool {
         Fraction::new(1_000_000_001, 1_000_000_000).is_some_and(|most| *self <= most)
     }

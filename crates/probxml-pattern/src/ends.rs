@@ -23,7 +23,7 @@ impl Ends {
             overlay(&mut tail, steps[node::last_token_start(steps)..].iter().rev())?;
         }
         tail.reverse();
-        let mut rigid = members.iter().filter(|member| member.is_rigid()).peekable();
+        let mut rigid = members.iter().filter(|member| member.has_fixed_depth()).peekable();
         if rigid.peek().is_none() {
             tail.iter_mut().for_each(|step| step.axis = Axis::Child);
             tail.first_mut()?.axis = Axis::Descendant;

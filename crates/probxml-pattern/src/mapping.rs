@@ -20,6 +20,7 @@ impl Pattern {
     }
 
     /// The depths at which this pattern contains the [prefix](Self::prefix) of `other`.
+    #[doc(hidden)]
     pub fn contained_prefixes(&self, other: &Pattern) -> Vec<usize> {
         self.output_images(other, 0..other.depth()).into_iter().map(|index| index + 1).collect()
     }

@@ -63,7 +63,7 @@ pub(crate) fn proves_containment(members: &[Pattern], ends: &Ends, target: &Patt
         token.len() == shared.len()
             && (0..token.len()).all(|i| prover.matches(&token[i], Facts::at(shared, i)))
     };
-    if target.is_rigid() || !implied(first, &ends.head) || !implied(last, &ends.tail) {
+    if target.has_fixed_depth() || !implied(first, &ends.head) || !implied(last, &ends.tail) {
         return false;
     }
     if middle.is_empty() {
@@ -84,7 +84,7 @@ fn split(steps: &[Node]) -> (&[Node], &[Node], &[Node]) {
 }
 
 fn along_fixed_path(members: &[Pattern], path: &[Node], target: &Pattern) -> bool {
-    if !target.is_rigid() || target.depth() != path.len() {
+    if !target.has_fixed_depth() || target.depth() != path.len() {
         return false;
     }
     let floating = members.iter().filter(|member| !split(&member.steps).1.is_empty()).collect();

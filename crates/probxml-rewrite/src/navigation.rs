@@ -50,8 +50,8 @@ pub(crate) fn route(
     }
     let mut navigation = Navigation::new(union(&compensations));
     navigation.divisor = divisor(view);
-    let equally_deep = |c: &Pattern| c.is_rigid() && c.depth() == compensations[0].depth();
-    let rule = if view.is_rigid() || compensations.iter().all(equally_deep) {
+    let equally_deep = |c: &Pattern| c.has_fixed_depth() && c.depth() == compensations[0].depth();
+    let rule = if view.has_fixed_depth() || compensations.iter().all(equally_deep) {
         Rule::Restricted
     } else if !source.may_nest {
         Rule::UnnestedResults
@@ -73,7 +73,7 @@ pub(crate) fn divided_route(
     budget: &mut Budget,
 ) -> Result<Option<Navigation>, PatternError> {
     let compensation = unfolded.suffix(view.depth()).minimized();
-    let usable = (view.is_rigid() || compensation.is_rigid())
+    let usable = (view.has_fixed_depth() || compensation.has_fixed_depth())
         && (view.without_output_predicates())
             .is_independent_of(&output_probe(unfolded, view.depth())?, budget)?;
     let navigation =
@@ -98,7 +98,7 @@ fn certain_route(source: &Source, compensations: &[Pattern]) -> Option<Route> {
     }
     let certain = |added: &Pattern| {
         added.uncertain_depths().next().is_none()
-            && added.is_rigid()
+            && added.has_fixed_depth()
             && (added.to_path().steps()[1..].iter())
                 .all(|step| matches!(step.test(), NodeTest::Attribute(_)))
     };

@@ -92,11 +92,6 @@ pub enum Error {
 }
 
 impl Error {
-    /// Whether a stated limit was reached. The store has no limit of its own, so this is false.
-    pub fn is_limit(&self) -> bool {
-        false
-    }
-
     pub(crate) fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Error {
         move |error| Error::Io { action, file: path.display().to_string(), error }
     }

@@ -13,6 +13,8 @@ use crate::{Extension, ViewError};
 
 /// Nodes by origin, ascending, each with a positive probability.
 type Values = Vec<(u32, Probability)>;
+/// The same, as nodes of one document.
+type Located = Vec<(NodeId, Probability)>;
 
 /// The answers of a plan, and a way to their paths and content.
 pub struct Found<'a> {
@@ -35,7 +37,7 @@ impl<'a> Found<'a> {
         mut self,
         content: Content,
         select: impl FnOnce(&mut Vec<(u32, Probability)>),
-    ) -> Result<(Cow<'a, Document>, Vec<(NodeId, Probability)>), ViewError> {
+    ) -> Result<(Cow<'a, Document>, Located), ViewError> {
         select(&mut self.answers);
         let document = match (self.excerpt, self.holder) {
             (Some(excerpt), holder) if holder.is_none() || content == Content::Node => excerpt,
@@ -99,7 +101,7 @@ fn check_sources(extensions: &[&dyn Extension]) -> Result<(), ViewError> {
     if same { Ok(()) } else { Err(ViewError::DifferentSources) }
 }
 
-fn by_origin(document: &Document, answers: Vec<(NodeId, Probability)>) -> Values {
+fn by_origin(document: &Document, answers: Located) -> Values {
     answers.into_iter().map(|(node, probability)| (document.origin(node), probability)).collect()
 }
 
@@ -173,7 +175,7 @@ fn navigate<'a>(
     let excerpt = extension.project(&projection)?;
 
     let located = |(origin, weight)| Some((excerpt.find_origin(origin)?, weight));
-    let mut starts: Vec<(NodeId, Probability)> = results.into_iter().filter_map(located).collect();
+    let mut starts: Located = results.into_iter().filter_map(located).collect();
     if let Some(divisor) = divisor {
         let certain = Probability::from(probxml_model::Fraction::ONE);
         let roots: Vec<_> = starts.iter().map(|start| (start.0, certain.clone())).collect();

@@ -52,8 +52,8 @@ impl Answers {
     }
 
     /// The answers in order.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = Answer<'_>> + DoubleEndedIterator {
-        self.rows.iter().map(|row| self.answer(row))
+    pub fn iter(&self) -> AnswerIter<'_> {
+        AnswerIter { answers: self, ranks: 0..self.len() }
     }
 
     /// Where the answers came from, what reading the files said, and hints if there are none.
@@ -111,6 +111,36 @@ impl Answers {
         }
         let mut numbers = 0..;
         self.batches.retain(|_| numbers.next().is_some_and(|n| used.binary_search(&n).is_ok()));
+    }
+}
+
+/// The iterator over [`Answers`].
+#[derive(Clone, Debug)]
+pub struct AnswerIter<'a> {
+    answers: &'a Answers,
+    ranks: std::ops::Range<usize>,
+}
+
+impl<'a> Iterator for AnswerIter<'a> {
+    type Item = Answer<'a>;
+
+    fn next(&mut self) -> Option<Answer<'a>> {
+        self.answers.get(self.ranks.next()?)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.ranks.size_hint()
+    }
+}
+
+impl ExactSizeIterator for AnswerIter<'_> {}
+
+impl<'a> IntoIterator for &'a Answers {
+    type Item = Answer<'a>;
+    type IntoIter = AnswerIter<'a>;
+
+    fn into_iter(self) -> AnswerIter<'a> {
+        self.iter()
     }
 }
 

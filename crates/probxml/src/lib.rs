@@ -53,7 +53,7 @@ pub use probxml_xml as xml;
 pub use probxml_xpath as xpath;
 
 pub use advise::{Advice, Proposal, advise};
-pub use answers::{Answer, Answers, AnyAnswer};
+pub use answers::{Answer, AnswerIter, Answers, AnyAnswer};
 pub use document::{Checked, Document};
 pub use error::{Error, ErrorKind, Result};
 pub use explain::{Choice, Explanation, Outcome};

@@ -122,6 +122,23 @@ fn an_extract_keeps_subtrees_and_forgets_the_choices_above_them() {
 }
 
 #[test]
+fn an_extract_has_the_nodes_that_lie_past_the_preview_of_another() {
+    for mut rng in (0..400).map(Rng::with_seed) {
+        let document = random_document(&mut rng, 80, 60);
+        let ordinary = document.nodes().rev().filter(|&node| document.kind(node).is_ordinary());
+        let nodes: Vec<_> = ordinary.filter(|_| rng.u8(..8) == 0).collect();
+        let extract = document.extract(nodes.iter().copied(), Content::Preview);
+        for node in nodes {
+            let copy = extract.find_origin(document.origin(node)).unwrap();
+            let preview = |d: &Document, top| -> Vec<_> {
+                d.subtree(top).take(Content::PREVIEW_NODES).map(|n| describe(d, n)).collect()
+            };
+            assert_eq!(preview(&extract, copy), preview(&document, node));
+        }
+    }
+}
+
+#[test]
 fn a_mux_may_pass_one_only_by_rounding() {
     let document = mux(&["0.5", "0.5000000005"]).finish().unwrap();
     assert!(

@@ -24,7 +24,14 @@ pub(crate) fn stored(document: &Document) -> Part {
 pub(crate) fn describe(document: &Document) -> Vec<String> {
     let d = document;
     let node = |n: NodeId| {
-        let place = (d.origin(n), d.parent(n), d.subtree_end(n), d.number(n), d.position(n));
+        let place = (
+            d.origin(n),
+            d.parent(n),
+            d.parent_element(n),
+            d.subtree_end(n),
+            d.number(n),
+            d.position(n),
+        );
         let content = (d.kind(n), d.name(n), d.value(n), d.persistent_id(n));
         format!("{place:?} {content:?} {:?}", (d.probability(n), d.ordinal(n), d.subsets(n)))
     };
