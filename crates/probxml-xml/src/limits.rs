@@ -3,7 +3,7 @@
 use crate::error::{Fault, Result};
 
 /// Open elements, distributional ones included.
-pub(crate) const DEPTH: usize = 4_000_000;
+pub(crate) const DEPTH: usize = 1 << 20;
 /// Nodes. Half of what a document can hold, which leaves room for the nodes that rules add.
 pub(crate) const NODES: u64 = 2_000_000_000;
 /// Entities inside entities.

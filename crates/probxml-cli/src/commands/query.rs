@@ -80,8 +80,13 @@ impl Query {
     pub(crate) fn run(self) -> Result<Status> {
         let query = probxml::Query::with_options(&self.xpath, self.options())?;
         let mut sources = self.reading.sources(&self.files)?.keep_going(true);
+        let mut has_many_files =
+            self.files.len() > 1 || self.files.iter().any(|file| file.is_dir());
         if let Some(folder) = &self.views {
-            sources = sources.views(Views::open(folder)?);
+            let views = Views::open(folder)?;
+            has_many_files |=
+                self.files.is_empty() && views.iter().any(|view| view.document_count() > 1);
+            sources = sources.views(views);
         }
         if self.boolean {
             let any = Progress::during("querying", |bar| query.any_answer(&bar.follow(sources)))?;
@@ -100,8 +105,7 @@ impl Query {
         }
         self.say(answers.notes());
         let files = self.format == Format::Table
-            && (self.files.len() > 1
-                || self.files.iter().any(|file| file.is_dir())
+            && (has_many_files
                 || answers.iter().zip(answers.iter().skip(1)).any(|(a, b)| a.file() != b.file()));
         let written = output::to_stdout(|out| {
             output::write_answers(out, &answers, self.format, self.preview, files)

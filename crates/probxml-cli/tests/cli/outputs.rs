@@ -13,6 +13,7 @@ fn formats() {
          probxml query '//bonus/*' - --format csv < staff.xml
          probxml query '//name' staff.xml --format xml
          probxml query '//b' example-11-first.xml example-11-second.xml
+         probxml view add v //b example-11-*.xml --views views 2>/dev/null && probxml query //b --views views --top 1
          for f in table jsonl csv xml; do probxml query '//laptop' staff.xml --boolean --exact --format $f; done
          for f in table jsonl csv xml; do probxml query '//laptop' staff.xml --approximate --error 0.1 --format $f | head -2; done
          probxml query '//laptop' staff.xml --boolean --approximate --error 0.1"

@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use diagrams::Residual;
 pub(crate) use sets::State;
 pub(crate) use tables::Transition;
-pub(crate) use worker::Worker;
+pub(crate) use worker::{CAPACITY, Worker};
 
 use crate::query::{Program, Test};
 use crate::{EvalError, Options};

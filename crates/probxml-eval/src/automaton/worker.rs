@@ -11,7 +11,7 @@ use crate::error::Bounded;
 use crate::query::{Test, passes};
 
 /// A cache is emptied when it reaches this size.
-const CAPACITY: usize = 1 << 16;
+pub(crate) const CAPACITY: usize = 1 << 16;
 
 struct Cache<K, V>(FxHashMap<K, V>);
 

@@ -4,9 +4,12 @@ use probxml_model::{Kind, NodeId};
 use smallvec::SmallVec;
 
 use super::{Factor, Mass, Run, Slots};
-use crate::automaton::{Residual, State, Worker};
+use crate::automaton::{CAPACITY, Residual, State, Worker};
 use crate::error::Bounded;
 use crate::weight::Weight;
+
+/// Pairs too many for a worker's cache each take about this many times as long.
+const UNCACHED_COST: usize = 64;
 
 /// For each residual, the weight of the ways in which the outside of a subtree leaves it that one.
 pub(crate) type Measure<W> = Mass<Residual, W>;
@@ -174,7 +177,8 @@ impl<'a, W: Weight> Scope<'a, W> {
         states: &[(State, W)],
         open: State,
     ) -> Bounded<Measure<W>> {
-        self.run.charge(measure.len(), states.len())?;
+        let cost = if measure.len() * states.len() > CAPACITY { UNCACHED_COST } else { 1 };
+        self.run.charge(measure.len(), states.len(), cost)?;
         let (mut result, mut left) = (Measure::new(), SmallVec::<[Residual; 8]>::new());
         for (residual, weight) in measure.iter() {
             left.clear();

@@ -148,11 +148,13 @@ impl<'a, W: Weight> Run<'a, W> {
         if left * right > self.options.work_budget() { Err(Exceeded::States) } else { Ok(()) }
     }
 
-    /// Counts a product against the budget of the whole run, if it is a large one.
+    /// Counts a product against the budget of the whole run, if it is a large one. Each pair
+    /// counts `cost` times.
     #[inline]
-    fn charge(&self, left: usize, right: usize) -> Bounded<()> {
+    fn charge(&self, left: usize, right: usize, cost: usize) -> Bounded<()> {
         let pairs = left * right;
-        let spent = || self.combined_pairs.fetch_add(pairs, Ordering::Relaxed) + pairs;
+        let spent =
+            || self.combined_pairs.fetch_add(pairs * cost, Ordering::Relaxed) + pairs * cost;
         if pairs > LARGE * LARGE && spent() > self.options.total_work_budget() {
             return Err(Exceeded::States);
         }

@@ -234,7 +234,7 @@ impl<W: Weight> Run<'_, W> {
         left: &[(State, W)],
         right: &[(State, W)],
     ) -> Bounded<Mass<State, W>> {
-        self.charge(left.len(), right.len())?;
+        self.charge(left.len(), right.len(), 1)?;
         self.convolve_again(worker, left, right)
     }
 
