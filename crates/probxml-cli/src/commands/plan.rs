@@ -19,10 +19,14 @@ use crate::terminal;
 #[command(after_help = "\
 Examples:
   probxml plan '//person/bonus[laptop]' --views views
+  probxml plan 'r/a[x]/b[y]' --view 'v=r/a[x]/b' 'w=r/a/b'
   probxml plan 'a/b[c]' --view 'v=a[.//c]/b' --provenance --format json")]
 pub(crate) struct Plan {
     /// The query
     xpath: String,
+    /// Further views, after one given with --view
+    #[arg(value_name = "NAME=XPATH", requires = "view")]
+    more_views: Vec<String>,
     #[command(flatten)]
     views: Definitions,
     /// The form of the output
@@ -107,7 +111,8 @@ pub(super) fn status(report: &Report) -> Status {
 }
 
 impl Plan {
-    pub(crate) fn run(self) -> Result<Status> {
+    pub(crate) fn run(mut self) -> Result<Status> {
+        self.views.view.append(&mut self.more_views);
         let (report, _) = self.views.plan(&self.xpath, &self.prefixes.options())?;
         match self.format {
             Style::Text => output::print(&report)?,

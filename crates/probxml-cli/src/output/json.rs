@@ -84,6 +84,9 @@ impl Serialize for Number {
 #[derive(Serialize)]
 pub(crate) struct Chance {
     probability: Number,
+    /// Only for a probability that a reader with `f64`s would round to 0, or nearly.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    log10: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     exact: Option<String>,
     #[serde(flatten)]
@@ -99,8 +102,10 @@ struct Estimate {
 
 impl Chance {
     pub(crate) fn new(probability: &Probability, estimate: Option<&EstimateOptions>) -> Self {
+        let float = probability.float();
         Chance {
-            probability: Number(probability.float()),
+            probability: Number(float),
+            log10: (!float.is_zero() && !float.to_f64().is_normal()).then(|| float.log10()),
             exact: probability.exact().map(ToString::to_string),
             estimate: estimate.map(|bound| Estimate {
                 estimate: true,

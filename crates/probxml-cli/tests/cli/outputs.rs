@@ -61,10 +61,10 @@ fn an_answer_too_small_for_a_float_is_printed() {
     desk.write("deep.xml", format!("<r xmlns:p='urn:probxml:1'>{open}<b/>{close}</r>"));
     desk.ok("probxml view add v //b deep.xml --views views");
     for source in ["deep.xml", "--views views"] {
-        assert!(
-            desk.ok(&format!("probxml query //b {source} --format jsonl"))
-                .starts_with("{\"probability\":1e-400,")
-        );
+        let line = desk.ok(&format!("probxml query //b {source} --format jsonl"));
+        assert!(line.starts_with("{\"probability\":1e-400,"), "{line}");
+        let log10 = serde_json::from_str::<serde_json::Value>(&line).unwrap()["log10"].as_f64();
+        assert!((log10.unwrap() + 400.0).abs() < 1e-9, "{line}");
         assert!(desk.ok(&format!("probxml query //b {source}")).contains("\n1e-400 "));
     }
 }
