@@ -41,4 +41,4 @@ mod run;
 pub use error::ViewError;
 pub use extension::Extension;
 pub use materialize::Materialized;
-pub use run::{Found, merge_provenance, run};
+pub use run::{Found, Located, merge_provenance, run};

@@ -13,8 +13,9 @@ use crate::{Extension, ViewError};
 
 /// Nodes by origin, ascending, each with a positive probability.
 type Values = Vec<(u32, Probability)>;
-/// The same, as nodes of one document.
-type Located = Vec<(NodeId, Probability)>;
+
+/// Nodes of one document, each with its probability.
+pub type Located = Vec<(NodeId, Probability)>;
 
 /// The answers of a plan, and a way to their paths and content.
 pub struct Found<'a> {
