@@ -142,12 +142,14 @@ impl Schema {
             .map(|_| Ok([head.text()?.into(), head.text()?.into()]))
             .collect::<Decoded<_>>()?;
         let count = head.count()?;
-        let mut lists = Vec::with_capacity(count.min(1 << 16));
+        let mut lists: Vec<List> = Vec::with_capacity(count.min(1 << 16));
         for index in 0..count {
             let kind = KINDS[head.below(KINDS.len())?];
             let name = if has_name(kind) { head.below(names.len())? } else { 0 };
             let back = head.below(index + 1)?;
             let owners = (back > 0).then_some(index - back);
+            let is_path = |list: usize| list == ROOT_LIST || lists[list].owners.is_some();
+            require(owners.is_none_or(is_path), head.offset(), "a label path starts in a pool")?;
             let nodes = Table::read(head, rest)?;
             let values = table::take(rest, if has_value(kind) { head.number()? } else { 0 })?;
             lists.push(List { kind, name, owners, nodes, values });

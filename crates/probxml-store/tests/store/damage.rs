@@ -1,7 +1,7 @@
 //! A damaged file is an error, and never a wrong answer or a panic.
 
 use fastrand::Rng;
-use probxml_model::{Content, Source, SourceError};
+use probxml_model::{Builder, Content, Projection, ProjectionStep, Source, SourceError, Target};
 use probxml_store::{EncodedPart, Error, Role, Store, Writer};
 use probxml_testkit::{random_document, seeds};
 use xxhash_rust::xxh3::xxh3_64;
@@ -115,4 +115,36 @@ fn forged_checksums_get_no_further() {
         }
     }
     assert!(passed > 500 && refused > 10_000, "{passed} passed, {refused} refused");
+}
+
+/// Setting a byte to 0 can mark a list in the middle of a label path as pooled.
+#[test]
+fn no_zeroed_byte_hides_the_nodes_below_a_list() {
+    let mut builder = Builder::new();
+    for name in ["r", "a", "b", "c"] {
+        let name = builder.intern("", "", name);
+        builder.open_element(name);
+    }
+    (0..4).for_each(|_| builder.close());
+    let whole = bytes_of(&builder.finish().unwrap());
+    let mut projection = Projection::new();
+    let lowest = projection.add_step(ProjectionStep::new(true, Target::Element(Some("c".into()))));
+    let mut root = ProjectionStep::new(false, Target::Element(None));
+    (root.next, root.required) = (vec![lowest], vec![lowest]);
+    let root = projection.add_step(root);
+    projection.add_start(root);
+    for place in 16..whole.len() - 48 {
+        let mut bytes = whole.clone();
+        bytes[place] = 0;
+        repair(&mut bytes);
+        let store = Store::from_bytes(bytes, "forged").unwrap();
+        if let (Ok(()), Ok(part)) = (store.verify(), store.part(0)) {
+            let expected = projection.apply(&part.document().unwrap());
+            assert_eq!(
+                describe(&part.project(&projection).unwrap()),
+                describe(&expected),
+                "{place}"
+            );
+        }
+    }
 }
