@@ -181,12 +181,13 @@ fn navigate<'a>(
         let certain = Probability::from(probxml_model::Fraction::ONE);
         let roots: Vec<_> = starts.iter().map(|start| (start.0, certain.clone())).collect();
         let divisors = divisor.answers(&excerpt, &roots, options)?;
-        if !divisors.iter().map(|divisor| divisor.0).eq(starts.iter().map(|start| start.0)) {
-            return Err(ViewError::Inconsistent("a result fails its view's own predicates"));
-        }
-        let quotient = Product::new(&[(1, 1), (-1, 1)])?;
-        for (start, divisor) in starts.iter_mut().zip(divisors) {
-            start.1 = quotient.of(&[&start.1, &divisor.1])?;
+        // A result without a divisor is one of another branch of a union, and selects nothing.
+        let (quotient, stored) = (Product::new(&[(1, 1), (-1, 1)])?, std::mem::take(&mut starts));
+        for (node, divisor) in divisors {
+            let result = stored.binary_search_by_key(&node, |result| result.0);
+            let result =
+                result.map_err(|_| ViewError::Inconsistent("a divisor is not a result's"))?;
+            starts.push((node, quotient.of(&[&stored[result].1, &divisor])?));
         }
     }
     let answers = by_origin(&excerpt, navigator.answers(&excerpt, &starts, options)?);

@@ -3,14 +3,15 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 use probxml::model::Document;
 use probxml::rewrite::Verdict;
+use probxml::xpath::Query as Xpath;
 use probxml::{Content, ErrorKind, Query, QueryOptions, Sources, ViewDefinition, ViewKind, Views};
 use probxml_testkit::{Shape, Sketch, random_query, seeds};
 
 use crate::{assert_answers, sources, truth};
 
 struct Case {
-    query: probxml::xpath::Query,
-    definitions: Vec<probxml::xpath::Query>,
+    query: Xpath,
+    definitions: Vec<Xpath>,
     document: Document,
 }
 
@@ -23,11 +24,7 @@ impl Case {
         Case::new(rng, sketch.query(), definitions)
     }
 
-    fn new(
-        rng: &mut Rng,
-        query: probxml::xpath::Query,
-        definitions: Vec<probxml::xpath::Query>,
-    ) -> Case {
+    fn new(rng: &mut Rng, query: Xpath, definitions: Vec<Xpath>) -> Case {
         let document = Shape::matching(rng, &query).uncertain(rng, 8);
         Case { query, definitions, document }
     }
@@ -164,7 +161,12 @@ fn evidence_and_any_answer_from_views_equal_those_from_the_document() {
             match query.any_answer(&views) {
                 Ok(any) => assert_eq!(any.probability().to_string(), expected, "seed {seed}"),
                 Err(error) => {
-                    assert_eq!(error.kind(), ErrorKind::Unanswerable);
+                    assert_eq!(
+                        error.kind(),
+                        ErrorKind::Unanswerable,
+                        "seed {seed}: {error}\n{} from {views:?}",
+                        case.query
+                    );
                     refused += usize::from(error.message().contains("depend on each other"));
                 }
             }
@@ -184,4 +186,34 @@ fn a_query_that_contradicts_itself_has_no_answers() {
         assert!(query.answers(&views).unwrap().is_empty());
         assert_eq!(query.any_answer(&views).unwrap().probability().to_f64(), 0.0);
     }
+}
+
+#[test]
+fn a_union_view_serves_as_one_branch_although_it_has_the_results_of_the_other() {
+    let rules = seeds(100).map(|(seed, mut rng)| {
+        let view = "r/a[x] | r//b".parse().unwrap();
+        Case::new(&mut rng, "r/a[x]/b".parse().unwrap(), vec![view]).check(ViewKind::Plain, seed)
+    });
+    assert_occur(rules, "restricted");
+}
+
+#[test]
+fn unions_and_intersections_as_queries_and_views_equal_possible_worlds() {
+    let rules = seeds(900).map(|(seed, mut rng)| {
+        let (rng, kind) = (&mut rng, [ViewKind::Plain, ViewKind::Provenance][seed as usize % 2]);
+        let first = Sketch::random(rng, seed % 3 == 0);
+        let combine = |own: Sketch, rng: &mut Rng| match rng.u8(..4) {
+            0 => Xpath::Union(vec![own.query(), first.sibling(rng).query()]),
+            1 => Xpath::Union(vec![
+                own.query(),
+                rng.choice(["//text()", "//x", "//b"]).unwrap().parse().unwrap(),
+            ]),
+            2 => Xpath::Intersect(vec![own.query(), own.loosened(rng).query()]),
+            _ => own.query(),
+        };
+        let query = combine(first.clone(), rng);
+        let definitions = (0..rng.u8(1..4)).map(|_| combine(first.weakened(rng), rng)).collect();
+        Case::new(rng, query, definitions).check(kind, seed)
+    });
+    assert_occur(rules, "restricted provenance");
 }
