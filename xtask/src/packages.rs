@@ -7,8 +7,8 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
-use crate::python::{Environment, output};
-use crate::workspace::{cargo, root, run as execute, target};
+use crate::python::Environment;
+use crate::workspace::{cargo, output, root, run as execute, target};
 
 const DOCUMENT: &str = r#"<staff xmlns:p="urn:probxml:1"><person>
   <name><p:mux><p:det p:prob="0.75">Rick</p:det><p:det p:prob="0.25">John</p:det></p:mux></name>

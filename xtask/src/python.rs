@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
-use crate::workspace::{self, Profile, cargo, root, run as execute, target};
+use crate::workspace::{self, Profile, cargo, output, root, run as execute, target};
 
 const PACKAGE: &str = "crates/probxml-python";
 /// The oldest Java that PySpark 4 runs on.
@@ -181,15 +181,6 @@ fn java_version() -> Option<u32> {
 fn major_version(said: &str) -> Option<u32> {
     let (_, version) = said.split_once(" version \"")?;
     version.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
-}
-
-/// The command's standard output.
-pub(crate) fn output(command: &mut Command) -> Result<String> {
-    let done = command.output().with_context(|| format!("cannot start {command:?}"))?;
-    if !done.status.success() {
-        bail!("{command:?} failed: {}\n{}", done.status, String::from_utf8_lossy(&done.stderr));
-    }
-    Ok(String::from_utf8(done.stdout)?)
 }
 
 #[cfg(test)]

@@ -6,11 +6,13 @@
 
 use std::collections::HashSet;
 
+use probxml_eval::Evaluator;
+use probxml_model as model;
 use probxml_rewrite::{self as rewrite, Plan, Verdict, ViewKind};
 use probxml_xpath::{self as xpath, Path, Step};
 use rayon::prelude::*;
 
-use crate::{Document, Query, Result, Sources, View, ViewDefinition};
+use crate::{Document, Error, Query, Result, Sources, ViewDefinition};
 
 /// Room for what a stored view adds to one made in memory: the paths of its source.
 const PATH_BYTES: u64 = 64;
@@ -65,6 +67,8 @@ pub fn advise(document: &Document, queries: &[Query], budget: u64) -> Result<Adv
     let direct = document.model()?.node_count() as u64;
     let measured =
         definitions(queries).into_par_iter().map(|view| measure(view, document, queries, budget));
+    // A view that reaches a limit is no candidate, and no reason to give no advice.
+    let measured = measured.filter(|result| !result.as_ref().is_err_and(Error::is_limit));
     let candidates = measured.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
     let advisor = Advisor { queries, candidates, direct };
     // Saving for each byte can be fooled by one large, valuable view; plain saving cannot.
@@ -105,36 +109,34 @@ fn verdict(query: &Query, view: &rewrite::View) -> Verdict {
     rewrite::plan(&query.syntax, std::slice::from_ref(view), &query.options.planning).verdict()
 }
 
-/// `None` if the view passes the budget or a limit.
+/// The nodes in the subtrees of a view's results, and the bytes of their values.
+fn content_size(document: &model::Document, definition: &xpath::Query) -> Result<(u64, u64)> {
+    let results = Evaluator::new(definition)?.answers(document, &Default::default())?;
+    let (mut nodes, mut values, mut covered) = (0, 0, 0);
+    for (result, _) in results {
+        for node in document.subtree(result).skip(covered.max(result.index()) - result.index()) {
+            nodes += 1;
+            values += document.value(node).map_or(0, str::len) as u64;
+        }
+        covered = covered.max(document.subtree_end(result));
+    }
+    Ok((nodes, values))
+}
+
+/// `None` if the view passes the budget.
 fn measure(
     view: rewrite::View,
     document: &Document,
     queries: &[Query],
     budget: u64,
 ) -> Result<Option<Candidate>> {
-    let model = document.model()?;
-    let made = (|| {
-        let visible =
-            probxml_eval::Evaluator::new(view.definition())?.answers(model, &Default::default())?;
-        let (mut nodes, mut values, mut covered) = (0, 0, 0);
-        for (result, _) in visible {
-            for node in model.subtree(result).skip(covered.max(result.index()) - result.index()) {
-                nodes += 1;
-                values += model.value(node).map_or(0, str::len) as u64;
-            }
-            covered = covered.max(model.subtree_end(result));
-        }
-        // The values alone rule out most large views, without the work of making them.
-        let definition = ViewDefinition::from(view.definition().clone()).kind(view.kind());
-        let stored = (values <= budget)
-            .then(|| definition.materialize("", &Sources::new().document(document)));
-        Ok::<Option<(View, u64)>, crate::Error>(stored.transpose()?.map(|stored| (stored, nodes)))
-    })();
-    let (stored, nodes) = match made {
-        Ok(Some(made)) => made,
-        Err(error) if !error.is_limit() => return Err(error),
-        _ => return Ok(None),
-    };
+    // The values alone rule out most large views, without the work of making them.
+    let (nodes, values) = content_size(document.model()?, view.definition())?;
+    if values > budget {
+        return Ok(None);
+    }
+    let definition = ViewDefinition::from(view.definition().clone()).kind(view.kind());
+    let stored = definition.materialize("", &Sources::new().document(document))?;
     let bytes = stored.byte_len()
         + PATH_BYTES
         + 2 * crate::input::absolute(document.name().as_ref()).len() as u64;

@@ -75,15 +75,8 @@ impl Check {
             })
         })?;
         printed?;
-        for view in self
-            .views
-            .iter()
-            .map(|dir| probxml::ViewFolder::new(dir).list())
-            .next()
-            .transpose()?
-            .into_iter()
-            .flatten()
-        {
+        let Some(folder) = &self.views else { return Ok(status) };
+        for view in probxml::ViewFolder::new(folder).list()? {
             match view.and_then(|view| view.verify().map(|()| view)) {
                 Ok(view) => {
                     output::print(format_args!("{}: ok, {}", view.name(), view.freshness()))?
