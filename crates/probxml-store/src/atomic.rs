@@ -4,59 +4,75 @@
 //! A writer holds a lock on its temporary file, so one that can be locked is a killed writer's.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use crate::folder::Claim;
-use crate::{EncodedPart, Error, Role, Writer};
-
 const TEMPORARY_PREFIX: &str = ".probxml-";
 const TEMPORARY_SUFFIX: &str = ".tmp";
+/// As many symbolic links in a row as Linux follows.
+const MAX_LINKS: usize = 40;
 
-/// Writes a store to a file, which changes only at [`commit`](Self::commit), and then all at once.
-/// Dropping the writer, a kill or a full disk leaves the old file whole.
+/// A file that changes only at [`commit`](Self::commit), and then all at once. Dropping it, a kill
+/// or a full disk leaves the old file whole. Writes are buffered.
 #[derive(Debug)]
-pub struct FileWriter {
-    writer: Writer<BufWriter<File>>,
+pub struct AtomicFile {
+    out: BufWriter<File>,
     temporary: TempPath,
     target: PathBuf,
-    claim: Option<Claim>,
 }
 
-impl FileWriter {
+impl AtomicFile {
     /// Starts a file that will replace whatever regular file is at `path`, and take over its
     /// permissions. A symbolic link is followed.
-    pub fn create(path: impl AsRef<Path>, role: Role) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let resolved = if path.is_symlink() { fs::canonicalize(path).ok() } else { None };
-        Self::start(resolved.unwrap_or_else(|| path.to_owned()), role, None)
+    pub fn create(path: impl AsRef<Path>) -> io::Result<Self> {
+        let mut target = path.as_ref().to_owned();
+        for _ in 0..MAX_LINKS {
+            let Ok(next) = fs::read_link(&target) else { return Self::replacing(target) };
+            target = folder_of(&target).join(next);
+        }
+        Err(io::Error::new(io::ErrorKind::InvalidInput, "its symbolic links lead in a circle"))
     }
 
-    pub(crate) fn start(target: PathBuf, role: Role, claim: Option<Claim>) -> Result<Self, Error> {
-        let (file, temporary) = temporary_for(&target).map_err(Error::io("write", &target))?;
-        let writer = Writer::new(BufWriter::with_capacity(1 << 18, file), role);
-        Ok(FileWriter { writer, temporary, target, claim })
+    /// As [`create`](Self::create), but a symbolic link is itself replaced.
+    pub(crate) fn replacing(target: PathBuf) -> io::Result<Self> {
+        let (file, temporary) = temporary_for(&target)?;
+        Ok(AtomicFile { out: BufWriter::with_capacity(1 << 18, file), temporary, target })
     }
 
-    /// Appends a part.
-    pub fn add(&mut self, part: &EncodedPart) -> Result<(), Error> {
-        self.writer.add(part).map_err(Error::io("write", &self.target))
+    /// Puts the file in place durably. Returns its size in bytes.
+    pub fn commit(mut self) -> io::Result<u64> {
+        let size = self.sync()?;
+        self.rename().map(|()| size)
     }
 
-    /// Ends the store with its metadata, and puts it in place durably. Returns its size in bytes.
-    pub fn commit(self, metadata: &[u8]) -> Result<u64, Error> {
-        let FileWriter { writer, temporary, target, claim } = self;
-        let failed = || Error::io("write", &target);
-        // The file stays open, and so locked, until it has its final name.
-        let out = writer.finish(metadata).map_err(failed())?;
-        out.get_ref().sync_all().map_err(failed())?;
-        let size = out.get_ref().metadata().map_err(failed())?.len();
-        let _folder_lock = claim.map(|claim| claim.confirm(&temporary)).transpose()?;
-        temporary.persist(&target).map_err(|refusal| failed()(refusal.error))?;
-        sync_folder(folder_of(&target)).map_err(failed())?;
-        Ok(size)
+    /// The first half of a commit: all the bytes reach the disk. Returns their number.
+    pub(crate) fn sync(&mut self) -> io::Result<u64> {
+        self.out.flush()?;
+        self.out.get_ref().sync_all()?;
+        Ok(self.out.get_ref().metadata()?.len())
+    }
+
+    /// The second half. The file stays open, and so locked, until it has its final name.
+    pub(crate) fn rename(self) -> io::Result<()> {
+        self.temporary.persist(&self.target)?;
+        sync_folder(folder_of(&self.target))
+    }
+
+    /// Where the bytes are until the commit.
+    pub(crate) fn temporary_path(&self) -> &Path {
+        &self.temporary
+    }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
     }
 }
 

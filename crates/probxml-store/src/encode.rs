@@ -4,7 +4,7 @@ use probxml_model::{Document, Fraction, Kind, NameId, NodeId};
 use rustc_hash::FxHashMap;
 
 use crate::schema::{HINT_BITS, KINDS, field, has_value};
-use crate::{table, varint};
+use crate::{Error, table, varint};
 
 /// Longer label paths are pooled by name.
 const MAX_PATH_LEN: usize = 32;
@@ -15,7 +15,7 @@ fn path_budget(node_count: usize) -> usize {
 }
 
 /// The schema section and the data section of a document.
-pub(crate) fn encode(document: &Document) -> (Vec<u8>, Vec<u8>) {
+pub(crate) fn encode(document: &Document) -> Result<(Vec<u8>, Vec<u8>), Error> {
     let (mut head, mut data) = (Vec::new(), Vec::new());
     write_names(document, &mut head);
     let clusters = Clusters::new(document);
@@ -23,7 +23,10 @@ pub(crate) fn encode(document: &Document) -> (Vec<u8>, Vec<u8>) {
     let mut rows = Vec::new();
     varint::put(&mut head, clusters.lists.len() as u64);
     for (index, List { key, nodes, .. }) in clusters.lists.iter().enumerate() {
-        varint::put(&mut head, KINDS.iter().take_while(|&&kind| kind != key.kind).count() as u64);
+        let kind = KINDS.iter().position(|&kind| kind == key.kind);
+        let unknown =
+            Error::InvalidArgument("the document has a kind of node that no file can hold");
+        varint::put(&mut head, kind.ok_or(unknown)? as u64);
         if let Some(name) = key.name {
             varint::put(&mut head, name.index() as u64);
         }
@@ -47,7 +50,7 @@ pub(crate) fn encode(document: &Document) -> (Vec<u8>, Vec<u8>) {
     table::write(shared.probabilities.into_iter(), &mut head, &mut data);
     table::write(shared.blob_ends.into_iter(), &mut head, &mut data);
     data.append(&mut shared.blobs);
-    (head, data)
+    Ok((head, data))
 }
 
 fn write_names(document: &Document, head: &mut Vec<u8>) {

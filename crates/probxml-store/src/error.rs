@@ -89,6 +89,13 @@ pub enum Error {
     /// A call broke a rule that its documentation states.
     #[error("{0}")]
     InvalidArgument(&'static str),
+    /// Another program wrote to the file, or cut it short, while it was open.
+    #[error("{file} changed while it was read")]
+    #[non_exhaustive]
+    Overwritten {
+        /// The file.
+        file: String,
+    },
 }
 
 impl Error {

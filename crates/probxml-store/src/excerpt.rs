@@ -44,7 +44,7 @@ fn not_a_document(schema: &Schema, error: &BuildError) -> Damage {
 
 /// A copied node whose subtree may have more to copy.
 #[derive(Clone, Copy)]
-struct Open {
+struct Ancestor {
     index: usize,
     end: usize,
     kind: Kind,
@@ -56,7 +56,7 @@ struct Excerpt<'a> {
     builder: Builder,
     names: Vec<NameId>,
     finder: Finder<'a>,
-    open: Vec<Open>,
+    open: Vec<Ancestor>,
     /// Ancestors still to be copied, the highest last.
     pending: Vec<Found<'a>>,
     /// One past the last index copied.
@@ -157,7 +157,7 @@ impl<'a> Excerpt<'a> {
             self.copy_blob(node, kind, blob, row)?;
         }
         if !has_value(kind) {
-            self.open.push(Open { index, end: row.end(), kind });
+            self.open.push(Ancestor { index, end: row.end(), kind });
         }
         self.copied = index + 1;
         Ok(())

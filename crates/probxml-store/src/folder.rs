@@ -105,7 +105,7 @@ impl Folder {
         let file = self.file(name)?;
         fs::create_dir_all(&self.path).map_err(Error::io("make the folder", &self.path))?;
         let claim = Claim { folder: self.clone(), name: name.to_owned(), expected };
-        FileWriter::start(file, Role::View, Some(claim))
+        FileWriter::checked(file, Role::View, Box::new(|new| claim.confirm(new)))
     }
 
     /// The system releases the lock when the file is closed, or its process dies.
@@ -141,7 +141,6 @@ impl Folder {
 }
 
 /// What a writer may find in its view's place.
-#[derive(Debug)]
 enum Expected {
     Anything,
     Absent,
@@ -149,8 +148,7 @@ enum Expected {
 }
 
 /// A writer's claim on a name.
-#[derive(Debug)]
-pub(crate) struct Claim {
+struct Claim {
     folder: Folder,
     name: String,
     expected: Expected,
@@ -158,7 +156,7 @@ pub(crate) struct Claim {
 
 impl Claim {
     /// Locks the folder and checks that the finished file `new` may take the name.
-    pub(crate) fn confirm(self, new: &Path) -> Result<File, Error> {
+    fn confirm(self, new: &Path) -> Result<File, Error> {
         let Claim { folder, name, expected } = self;
         let lock = folder.lock().map_err(Error::io("lock", &folder.path))?;
         match expected {

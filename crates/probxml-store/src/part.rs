@@ -102,12 +102,14 @@ impl Part {
 
 impl Source for Part {
     fn project(&self, projection: &Projection) -> Result<Cow<'_, Document>, SourceError> {
+        let _span = tracing::debug_span!("project").entered();
         Ok(Cow::Owned(self.read(|blocks, schema| {
             excerpt::build(blocks, schema, &select::needed(blocks, schema, projection)?)
         })?))
     }
 
     fn fetch(&self, origins: &[u32], content: Content) -> Result<Cow<'_, Document>, SourceError> {
+        let _span = tracing::debug_span!("fetch", nodes = origins.len()).entered();
         if !origins.is_sorted() {
             return Err(Error::InvalidArgument("the origins to fetch must ascend").into());
         }

@@ -1,62 +1,24 @@
 //! An open file.
 
 use std::fmt;
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
-
-use memmap2::Mmap;
 
 use crate::blocks::{BLOCK_LEN, Blocks};
 use crate::error::{Decoded, require};
 use crate::frame::{Frame, HEADER_LEN};
 use crate::table::{self, Table};
 use crate::writer::SECTIONS;
-use crate::{Error, Part, Role};
-
-/// A file up to this size is cheaper to read than to map.
-const READ_LIMIT: u64 = 32 << 10;
+use crate::{Error, FileBytes, Part, Role};
 
 /// A file up to this size is checked whole when a part is first used, which takes too little time
 /// to notice and finds damage early.
 const EAGER_LIMIT: usize = 2 << 20;
 
-enum Bytes {
-    Mapped(Mmap),
-    Owned(Vec<u8>),
-}
-
-impl Bytes {
-    fn load(path: &Path) -> io::Result<Self> {
-        let mut file = File::open(path)?;
-        let about = file.metadata()?;
-        if about.is_file() && about.len() > READ_LIMIT {
-            // SAFETY: the mapped bytes must not change. This crate never writes to a file in
-            // place: it renames a new file over it, which leaves the mapped one as it was. Another
-            // program that rewrites the file in place breaks the condition of `Store::open`.
-            #[allow(unsafe_code)]
-            if let Ok(map) = unsafe { Mmap::map(&file) } {
-                return Ok(Bytes::Mapped(map));
-            }
-        }
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes)?;
-        Ok(Bytes::Owned(bytes))
-    }
-
-    fn as_slice(&self) -> &[u8] {
-        match self {
-            Bytes::Mapped(map) => map,
-            Bytes::Owned(bytes) => bytes,
-        }
-    }
-}
-
 struct Inner {
     name: String,
-    bytes: Bytes,
+    bytes: FileBytes,
     frame: Frame,
     passed: OnceLock<Box<[AtomicBool]>>,
     directory: OnceLock<Table<{ SECTIONS + 1 }>>,
@@ -70,19 +32,23 @@ struct Inner {
 pub struct Store(Arc<Inner>);
 
 impl Store {
-    /// Opens a file. It may be replaced or removed while it is open, but not rewritten in place.
+    /// Opens a file. It may be replaced or removed while it is open. If another program may
+    /// overwrite it in place, call [`ensure_unchanged`](Self::ensure_unchanged) after reading.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        Self::new(Bytes::load(path).map_err(Error::io("read", path))?, path.display().to_string())
+        let bytes = FileBytes::load(path).map_err(Error::io("read", path))?;
+        Self::from_file_bytes(bytes, path.display().to_string())
     }
 
     /// Opens a store held in memory. Errors call it `name`.
     pub fn from_bytes(bytes: Vec<u8>, name: impl Into<String>) -> Result<Self, Error> {
-        Self::new(Bytes::Owned(bytes), name.into())
+        Self::from_file_bytes(bytes.into(), name)
     }
 
-    fn new(bytes: Bytes, name: String) -> Result<Self, Error> {
-        let frame = Frame::read(bytes.as_slice(), &name)?;
+    /// Opens a file that has been loaded already. Errors call it `name`.
+    pub fn from_file_bytes(bytes: FileBytes, name: impl Into<String>) -> Result<Self, Error> {
+        let name = name.into();
+        let frame = Frame::read(&bytes, &name)?;
         let (passed, directory) = (OnceLock::new(), OnceLock::new());
         Ok(Store(Arc::new(Inner { name, bytes, frame, passed, directory })))
     }
@@ -99,12 +65,12 @@ impl Store {
 
     /// The metadata that it was finished with.
     pub fn metadata(&self) -> &[u8] {
-        &self.0.bytes.as_slice()[self.0.frame.metadata.clone()]
+        &self.0.bytes[self.0.frame.metadata.clone()]
     }
 
     /// Its size in bytes.
     pub fn byte_len(&self) -> u64 {
-        self.0.bytes.as_slice().len() as u64
+        self.0.bytes.len() as u64
     }
 
     /// A hash of all its bytes, recorded when it was written.
@@ -125,24 +91,39 @@ impl Store {
         self.named(self.read_part(index))
     }
 
+    /// Fails if the file has been overwritten in place since it was opened. A block is checked
+    /// only once, so what was read since then may be wrong.
+    pub fn ensure_unchanged(&self) -> Result<(), Error> {
+        if self.0.bytes.is_unchanged() { Ok(()) } else { Err(self.changed()) }
+    }
+
     /// Checks every checksum, and that every part decodes and is consistent.
     pub fn verify(&self) -> Result<(), Error> {
+        let _span = tracing::info_span!("verify", file = self.name()).entered();
         self.named(self.verify_checksums())?;
-        (0..self.part_count()?).try_for_each(|index| self.part(index)?.verify())
+        (0..self.part_count()?).try_for_each(|index| self.part(index)?.verify())?;
+        self.ensure_unchanged()
     }
 
     pub(crate) fn blocks(&self) -> Blocks<'_> {
         let end = self.0.frame.directory.end;
         let unchecked = || (0..end.div_ceil(BLOCK_LEN)).map(|_| AtomicBool::new(false)).collect();
-        Blocks::new(self.0.bytes.as_slice(), end, self.0.passed.get_or_init(unchecked))
+        Blocks::new(&self.0.bytes, end, self.0.passed.get_or_init(unchecked))
     }
 
     pub(crate) fn named<T>(&self, decoded: Decoded<T>) -> Result<T, Error> {
+        if self.0.bytes.was_cut() || decoded.is_err() {
+            self.ensure_unchanged()?;
+        }
         decoded.map_err(|damage| damage.in_file(self.name()))
     }
 
+    fn changed(&self) -> Error {
+        Error::Overwritten { file: self.name().to_owned() }
+    }
+
     fn verify_checksums(&self) -> Decoded<()> {
-        self.0.frame.verify_checksums(self.0.bytes.as_slice())?;
+        self.0.frame.verify_checksums(&self.0.bytes)?;
         self.blocks().get(0..self.0.frame.directory.end).map(drop)
     }
 

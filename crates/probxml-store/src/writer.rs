@@ -27,9 +27,10 @@ impl EncodedPart {
         results: &[(u32, Float)],
         exact: Option<&[Fraction]>,
     ) -> Result<Self, Error> {
+        let _span = tracing::debug_span!("encode", nodes = document.node_count()).entered();
         let floats = results::encode_floats(results)?;
         let exact = results::encode_exact(exact, results.len())?;
-        let (schema, data) = encode::encode(document);
+        let (schema, data) = encode::encode(document)?;
         Ok(EncodedPart { sections: [metadata.to_vec(), floats, exact, schema, data] })
     }
 

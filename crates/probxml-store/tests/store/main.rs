@@ -2,5 +2,6 @@
 
 mod damage;
 mod files;
+mod loading;
 mod reading;
 mod support;
