@@ -32,7 +32,7 @@ impl Document {
             let detail_shift = match node.kind {
                 Kind::Attribute | Kind::Text => values,
                 Kind::Exp => subsets,
-                _ => 0,
+                Kind::Element | Kind::Mux | Kind::Ind | Kind::Det => 0,
             };
             Node {
                 parent: moved(node.parent),
@@ -47,6 +47,13 @@ impl Document {
                 ..*node
             }
         }));
+        self.knows_blanks &= later.knows_blanks;
+        let many = later.many_blanks.iter().filter(|((node, _), _)| node.index() >= shared);
+        self.many_blanks
+            .extend(many.map(|(&(node, side), &n)| ((NodeId(node.0 + shift), side), n)));
+        for (&own, theirs) in seam.iter().zip(later.nodes()) {
+            self.copy_blanks(own, &later, theirs);
+        }
         self.probabilities.extend(later.probabilities);
         self.subsets.extend(later.subsets);
         self.value_ends.extend(later.value_ends.iter().map(|end| end + self.values.len()));
@@ -98,7 +105,7 @@ impl Document {
                     <= Fraction::ONE
             }
             Kind::Exp => children.map(|child| self.ordinal(child)).is_sorted_by(|a, b| a < b),
-            _ => true,
+            Kind::Attribute | Kind::Text | Kind::Ind | Kind::Det => true,
         };
         if agree {
             Ok(())

@@ -1,7 +1,10 @@
 //! Building a document in document order.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::blanks::Side;
 use crate::document::{NONE, Node};
 use crate::{BuildError, Document, Fraction, Kind, Name, NameId, NodeId, Subset};
 
@@ -11,11 +14,13 @@ use crate::{BuildError, Document, Fraction, Kind, Name, NameId, NodeId, Subset};
 /// [`NodeId`] panic if it is not a node of this builder.
 #[derive(Debug)]
 pub struct Builder {
-    document: Document,
+    pub(crate) document: Document,
     open: Vec<Mark>,
     names: FxHashMap<Name, NameId>,
     namespaces: FxHashSet<(Box<str>, Box<str>)>,
     is_excerpt: bool,
+    /// The blanks since the last node was added or closed.
+    blanks: u32,
 }
 
 /// An open node, and the sizes of the side tables when it was opened.
@@ -47,18 +52,30 @@ impl Builder {
                 value_ends: Vec::new(),
                 ids: Vec::new(),
                 origins: Vec::new(),
+                knows_blanks: true,
+                many_blanks: BTreeMap::new(),
             },
             open: Vec::new(),
             names: FxHashMap::default(),
             namespaces: FxHashSet::default(),
             is_excerpt: false,
+            blanks: 0,
         }
     }
 
     /// Builds an excerpt. You give numbers and positions by [`set_place`](Self::set_place), and
-    /// ordinals by [`set_ordinal`](Self::set_ordinal).
+    /// ordinals by [`set_ordinal`](Self::set_ordinal). Its blanks are unknown until you say
+    /// [otherwise](Self::set_knows_blanks).
     pub fn excerpt() -> Self {
-        Builder { is_excerpt: true, ..Self::new() }
+        let mut builder = Builder { is_excerpt: true, ..Self::new() };
+        builder.set_knows_blanks(false);
+        builder
+    }
+
+    /// Says whether the [blanks](Self::blank) are given: in an excerpt, at least those inside each
+    /// subtree that is kept whole. Joined text is refused on a document without them.
+    pub fn set_knows_blanks(&mut self, known: bool) {
+        self.document.knows_blanks = known;
     }
 
     /// Makes room for `nodes` more nodes.
@@ -121,18 +138,45 @@ impl Builder {
         self.leaf(Kind::Text, NONE, value)
     }
 
+    /// Adds a [blank](Document::blanks_before): a run of only white space, which is no node.
+    /// Directly inside `mux`, `ind` or `exp`, or outside the root, it is layout and is ignored.
+    ///
+    /// In an excerpt, leave out the blank before a node that you leave out.
+    #[inline]
+    pub fn blank(&mut self) {
+        self.add_blanks(1);
+    }
+
+    /// Adds `count` [blanks](Self::blank) in a row.
+    #[inline]
+    pub fn add_blanks(&mut self, count: u32) {
+        let holder = self.open.last().map(|mark| self.document.nodes[mark.node as usize].kind);
+        if holder.is_some_and(Kind::keeps_all_children) {
+            self.blanks = self.blanks.saturating_add(count);
+        }
+    }
+
+    #[inline]
+    fn place_blanks(&mut self, node: u32, side: Side) {
+        if self.blanks > 0 {
+            self.document.raise_blanks(NodeId(node), side, std::mem::take(&mut self.blanks));
+        }
+    }
+
     /// Closes the innermost open node.
     #[inline]
     pub fn close(&mut self) {
         if let Some(mark) = self.open.pop() {
+            self.place_blanks(mark.node, Side::AtEnd);
             self.document.nodes[mark.node as usize].end = self.document.nodes.len() as u32;
         }
     }
 
-    /// Removes the innermost open node and all below it.
+    /// Removes the innermost open node, all below it, and the blanks before it.
     #[inline]
     pub fn discard(&mut self) {
         let Some(mark) = self.open.pop() else { return };
+        self.blanks = 0;
         let document = &mut self.document;
         document.nodes.truncate(mark.node as usize);
         document.origins.truncate(mark.node as usize);
@@ -266,7 +310,9 @@ impl Builder {
             Some(above) if !above.kind.is_ordinary() => above.position,
             _ => parent,
         };
-        self.document.nodes.push(Node { kind, parent, end, name, edge: NONE, detail, position });
+        let (blanks, edge) = ([0; 2], NONE);
+        self.document.nodes.push(Node { kind, blanks, parent, end, name, edge, detail, position });
+        self.place_blanks(index, Side::Before);
         NodeId(index)
     }
 }

@@ -43,7 +43,9 @@ impl Document {
                     })
                     .collect()
             }
-            _ => return Vec::new(),
+            Kind::Element | Kind::Attribute | Kind::Text | Kind::Ind | Kind::Det => {
+                return Vec::new();
+            }
         };
         let rest = outcomes.iter().map(Outcome::probability).sum::<Fraction>().complement();
         outcomes.push(Outcome { probability: rest, kept: Vec::new() });

@@ -1,9 +1,13 @@
 //! The p-document: one array of nodes in document order.
 
+use std::collections::BTreeMap;
+
 use crate::{Fraction, Name, NameId};
 
 /// Marks an absent parent, name or edge.
 pub(crate) const NONE: u32 = u32::MAX;
+/// Marks a count of blanks that is too large for its node.
+pub(crate) const MANY_BLANKS: u8 = u8::MAX;
 
 /// A node of one [`Document`]. Ids compare in document order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -47,10 +51,27 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// Every kind. Code in another crate cannot match on `Kind` exhaustively, but it can assert at
+    /// compile time that this list is as long as it expects.
+    pub const ALL: &[Kind] =
+        &[Kind::Element, Kind::Attribute, Kind::Text, Kind::Mux, Kind::Ind, Kind::Det, Kind::Exp];
+
     /// Whether nodes of this kind appear in possible worlds.
     #[inline]
     pub fn is_ordinary(self) -> bool {
-        matches!(self, Kind::Element | Kind::Attribute | Kind::Text)
+        match self {
+            Kind::Element | Kind::Attribute | Kind::Text => true,
+            Kind::Mux | Kind::Ind | Kind::Det | Kind::Exp => false,
+        }
+    }
+
+    /// Whether a node of this kind has all its children in every world that has the node.
+    #[inline]
+    pub(crate) fn keeps_all_children(self) -> bool {
+        match self {
+            Kind::Element | Kind::Attribute | Kind::Text | Kind::Det => true,
+            Kind::Mux | Kind::Ind | Kind::Exp => false,
+        }
     }
 }
 
@@ -77,6 +98,8 @@ impl Subset {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node {
     pub(crate) kind: Kind,
+    /// The blanks before the node and at its end. They fit in what would be padding.
+    pub(crate) blanks: [u8; 2],
     pub(crate) parent: u32,
     /// One past the last node of the subtree.
     pub(crate) end: u32,
@@ -106,6 +129,9 @@ pub struct Document {
     pub(crate) ids: Vec<(NodeId, Box<str>)>,
     /// Empty when every node is its own origin.
     pub(crate) origins: Vec<u32>,
+    pub(crate) knows_blanks: bool,
+    /// The counts that are [`MANY_BLANKS`] in their node, by node and side.
+    pub(crate) many_blanks: BTreeMap<(NodeId, u8), u32>,
 }
 
 impl Document {

@@ -3,6 +3,7 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use crate::blanks::Side;
 use crate::document::NONE;
 use crate::{BuildError, Builder, Content, Document, Kind, NameId, NodeId};
 
@@ -14,7 +15,14 @@ struct Copier {
 }
 
 impl Copier {
-    fn adopt_names(&mut self, document: &Document) -> Vec<NameId> {
+    fn new(mut builder: Builder) -> Self {
+        builder.set_knows_blanks(true);
+        Copier { builder, open: Vec::new() }
+    }
+
+    /// Takes over what is known of the document as a whole. Returns the new ids of its names.
+    fn adopt(&mut self, document: &Document) -> Vec<NameId> {
+        self.builder.document.knows_blanks &= document.knows_blanks();
         document.namespaces().for_each(|(prefix, uri)| self.builder.declare_namespace(prefix, uri));
         let names = document.names().iter();
         names.map(|n| self.builder.intern(n.prefix(), n.namespace(), n.local())).collect()
@@ -64,9 +72,59 @@ impl Document {
     /// A rejected ordinary node goes with its subtree. A rejected distributional node below an
     /// element is dissolved: its accepted children move up, and become certain. So accepting the
     /// ordinary nodes of a [`World`](crate::World) gives that world as a document.
+    ///
+    /// That does not say whether the blanks of a dissolved node exist, so if it has any, the
+    /// excerpt's [blanks are unknown](Self::knows_blanks). [`world`](Self::world) keeps them.
     pub fn retain(&self, mut keep: impl FnMut(NodeId) -> bool) -> Document {
-        let mut copier = Copier { builder: Builder::excerpt(), open: Vec::new() };
-        let names = copier.adopt_names(self);
+        let mut loses_blanks = false;
+        let excerpt = self.copy_excerpt(|node| {
+            let is_kept = keep(node);
+            loses_blanks |= !is_kept
+                && (self.blanks_before(node) > 0
+                    || (!self.kind(node).is_ordinary() && self.blanks_at_end(node) > 0));
+            is_kept
+        });
+        if loses_blanks { excerpt.without_blanks() } else { excerpt }
+    }
+
+    /// One possible world as an ordinary document, with its blanks. Its nodes keep their paths, ids
+    /// and origins. `is_chosen` is asked about each child of a `mux`, `ind` or `exp` that exists;
+    /// [`World::contains`](crate::World::contains) will do.
+    pub fn world(&self, mut is_chosen: impl FnMut(NodeId) -> bool) -> Document {
+        let mut copier = Copier::new(Builder::excerpt());
+        let names = copier.adopt(self);
+        let (mut open, mut next) = (Vec::<NodeId>::new(), 0);
+        loop {
+            while let Some(ended) = open.pop_if(|node| self.subtree_end(*node) <= next) {
+                copier.builder.add_blanks(self.blanks_at_end(ended));
+                if self.kind(ended) == Kind::Element {
+                    copier.open.pop();
+                    copier.builder.close();
+                }
+            }
+            if next == self.node_count() {
+                return copier.builder.finish_unchecked();
+            }
+            let node = NodeId::from_index(next);
+            let is_certain = open.last().is_none_or(|&above| self.kind(above).keeps_all_children());
+            if !is_certain && !is_chosen(node) {
+                next = self.subtree_end(node);
+                continue;
+            }
+            copier.builder.add_blanks(self.blanks_before(node));
+            if self.kind(node).is_ordinary() {
+                let copy = copier.copy(self, &names, node);
+                copier.identify(copy, self, node);
+            }
+            open.push(node);
+            next += 1;
+        }
+    }
+
+    /// [`retain`](Self::retain), for callers that keep whole each subtree whose text matters.
+    pub(crate) fn copy_excerpt(&self, mut keep: impl FnMut(NodeId) -> bool) -> Document {
+        let mut copier = Copier::new(Builder::excerpt());
+        let names = copier.adopt(self);
         let mut next = 0;
         while next < self.node_count() {
             let node = NodeId::from_index(next);
@@ -75,6 +133,7 @@ impl Document {
             if node == NodeId::ROOT || keep(node) {
                 let copy = copier.copy(self, &names, node);
                 copier.identify(copy, self, node);
+                copier.builder.document.copy_blanks(copy, self, node);
             } else if self.kind(node).is_ordinary()
                 || copier.open.last().is_some_and(|open| open.1 != Kind::Element)
             {
@@ -102,7 +161,7 @@ impl Document {
             );
             outer_end = outer_end.max(end);
         }
-        let mut excerpt = self.retain(|node| keep.contains(node.index()));
+        let mut excerpt = self.copy_excerpt(|node| keep.contains(node.index()));
         let (names, mut renumbered) = (std::mem::take(&mut excerpt.names), FxHashMap::default());
         for node in excerpt.nodes.iter_mut().filter(|node| node.name != NONE) {
             node.name = *renumbered.entry(node.name).or_insert_with_key(|&old| {
@@ -122,20 +181,23 @@ impl Document {
     /// The union of excerpts of one document, joined by [origin](Self::origin). The excerpts must
     /// have dissolved no distributional node.
     pub fn merge(excerpts: &[&Document]) -> Result<Document, BuildError> {
-        let mut copier = Copier { builder: Builder::excerpt(), open: Vec::new() };
-        let names: Vec<_> = excerpts.iter().map(|excerpt| copier.adopt_names(excerpt)).collect();
+        let mut copier = Copier::new(Builder::excerpt());
+        let names: Vec<_> = excerpts.iter().map(|excerpt| copier.adopt(excerpt)).collect();
         let mut all: Vec<(u32, usize, NodeId)> = (excerpts.iter().enumerate())
             .flat_map(|(index, from)| from.nodes().map(move |n| (from.origin(n), index, n)))
             .collect();
         all.sort();
-        all.dedup_by_key(|entry| entry.0);
         let mut open_origins = Vec::new();
-        for (origin, source, node) in all {
+        for same in all.chunk_by(|a, b| a.0 == b.0) {
+            let (origin, source, node) = same[0];
             let from = excerpts[source];
             let parent = from.parent(node).map(|parent| from.origin(parent));
             copier.close_while(|_| open_origins.pop_if(|top| Some(*top) != parent).is_some());
             let copy = copier.copy(from, &names[source], node);
             copier.identify(copy, from, node);
+            for &(_, source, node) in same {
+                copier.builder.document.copy_blanks(copy, excerpts[source], node);
+            }
             open_origins.resize(copier.open.len(), origin);
         }
         copier.close_while(|_| true);
@@ -148,8 +210,8 @@ impl Document {
     ///
     /// `nodes` must be ordinary and ascend; nested ones share one copy. Returns their copies too.
     pub fn detach(&self, root: &str, nodes: &[NodeId]) -> Result<(Self, Vec<NodeId>), BuildError> {
-        let mut copier = Copier { builder: Builder::new(), open: Vec::new() };
-        let names = copier.adopt_names(self);
+        let mut copier = Copier::new(Builder::new());
+        let names = copier.adopt(self);
         let root = copier.builder.intern("", "", root);
         copier.builder.open_element(root);
         let (mut copies, mut outer, mut outer_copy) = (Vec::new(), 0..0, 0);
@@ -163,7 +225,13 @@ impl Document {
                 outer_copy = copier.builder.node_count();
                 for node in self.subtree(top) {
                     copier.close_while(|end| end <= node.index());
-                    copier.copy(self, &names, node);
+                    let copy = copier.copy(self, &names, node);
+                    let copies = &mut copier.builder.document;
+                    if node == top {
+                        copies.raise_blanks(copy, Side::AtEnd, self.blanks_at_end(node));
+                    } else {
+                        copies.copy_blanks(copy, self, node);
+                    }
                 }
                 copier.close_while(|_| true);
                 if needs_element {

@@ -23,7 +23,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![warn(clippy::wildcard_enum_match_arm)]
+
 mod append;
+mod blanks;
 mod builder;
 mod choice;
 mod document;
@@ -37,6 +40,10 @@ mod projection;
 mod source;
 mod validate;
 mod worlds;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
 
 pub use builder::Builder;
 pub use choice::Outcome;

@@ -17,7 +17,8 @@ pub enum Content {
     Node,
     /// The first [`PREVIEW_NODES`](Self::PREVIEW_NODES) nodes of its subtree.
     Preview,
-    /// Its whole subtree.
+    /// Its whole subtree, with the [blanks](Document::blanks_before) in it and every `det`, even an
+    /// empty one. Joined text asks for this.
     Subtree,
 }
 
@@ -50,12 +51,11 @@ pub enum Target {
 impl Target {
     /// Whether a node of this kind and local name (`""` for text) matches.
     pub fn matches(&self, kind: Kind, local: &str) -> bool {
-        match (self, kind) {
-            (Target::Element(name), Kind::Element) | (Target::Attribute(name), Kind::Attribute) => {
-                name.as_deref().is_none_or(|name| name == local)
-            }
-            (Target::Text, Kind::Text) => true,
-            _ => false,
+        let is_named = |name: &Option<String>| name.as_deref().is_none_or(|name| name == local);
+        match self {
+            Target::Element(name) => kind == Kind::Element && is_named(name),
+            Target::Attribute(name) => kind == Kind::Attribute && is_named(name),
+            Target::Text => kind == Kind::Text,
         }
     }
 }
@@ -111,6 +111,9 @@ impl fmt::Debug for ProjectionStep {
 ///
 /// A projected document holds the root, every needed node with its content, and their ancestors.
 /// It may hold more.
+///
+/// Steps only go down, and that serves order too: a step without `required` steps keeps all the
+/// nodes that a position counts, and siblings are asked for from their parent.
 #[derive(Clone, Debug, Default)]
 pub struct Projection {
     steps: Vec<ProjectionStep>,
@@ -185,7 +188,7 @@ impl Projection {
                 keep[parent.index()] = true;
             }
         }
-        document.retain(|node| keep[node.index()])
+        document.copy_excerpt(|node| keep[node.index()])
     }
 
     /// The steps that each node fits, for the nodes that fit any.

@@ -49,6 +49,7 @@ impl Document {
                     || (before.kind == Kind::Attribute && before.parent == node.parent);
                 let placed = first && parent.kind == Kind::Element;
                 require(placed, id, "attributes must be the first children of an element")?;
+                require(node.blanks[0] == 0, id, "a blank cannot stand before an attribute")?;
             }
             match parent.kind {
                 Kind::Mux | Kind::Ind => {
@@ -57,7 +58,9 @@ impl Document {
                     require(valid, id, "it needs a probability from 0 to 1")?;
                 }
                 Kind::Exp => {}
-                _ => require(node.edge == NONE, id, "its parent takes no probability")?,
+                Kind::Element | Kind::Attribute | Kind::Text | Kind::Det => {
+                    require(node.edge == NONE, id, "its parent takes no probability")?
+                }
             }
         }
         Ok(())
@@ -87,7 +90,7 @@ impl Document {
                         subsets.iter_mut().for_each(|s| scale(&mut s.probability, &total));
                     }
                 }
-                _ => {}
+                Kind::Element | Kind::Attribute | Kind::Text | Kind::Ind | Kind::Det => {}
             }
         }
         Ok(())
@@ -126,7 +129,7 @@ impl Document {
                 let count = match child.kind {
                     Kind::Element => &mut counts[slots[child.name as usize]],
                     Kind::Text => &mut counts[slots.len()],
-                    _ => continue,
+                    Kind::Attribute | Kind::Mux | Kind::Ind | Kind::Det | Kind::Exp => continue,
                 };
                 *count = (node.0, if count.0 == node.0 { count.1 + 1 } else { 1 });
                 child.position = count.1;
