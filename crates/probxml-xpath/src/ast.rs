@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::ValueTest;
+use crate::{Comparison, TextTest, ValueTest};
 
 /// A query, evaluated from the document node.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +14,8 @@ pub enum Query {
     Union(Vec<Query>),
     /// `A intersect B`
     Intersect(Vec<Query>),
+    /// `a[2]/following-sibling::b`
+    Ordered(OrderedPath),
 }
 
 impl From<Path> for Query {
@@ -155,4 +157,149 @@ pub enum Predicate {
     Or(Vec<Predicate>),
     /// `[not(a)]`
     Not(Box<Predicate>),
+    /// `[../b]`, `[b[1]]`: the path selects a node.
+    Ordered(OrderedPath),
+    /// `[2]`, `[position() < last()]`: the node's position among those of its step that exist.
+    Position(Comparison, Position),
+    /// `[string(b) = "x"]`: the joined text of the path's first node passes the test. If the path
+    /// selects nothing, the text is empty.
+    Text(OrderedPath, TextTest),
+}
+
+/// Any axis of XPath. A [`Step`] has only the two of [`Axis`]; an [`OrderedStep`] has these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Direction {
+    /// `/`. An attribute counts as a child of its element.
+    Child,
+    /// `//`: a child of the node or of any descendant. Positions count among siblings, so `//a[1]`
+    /// is every `a` that is the first of its parent.
+    ChildAtAnyDepth,
+    /// `descendant::`. Positions count among all descendants, so `descendant::a[1]` is one node.
+    Descendant,
+    /// `descendant-or-self::`
+    DescendantOrSelf,
+    /// `self::`
+    Itself,
+    /// `parent::`
+    Parent,
+    /// `ancestor::`
+    Ancestor,
+    /// `ancestor-or-self::`
+    AncestorOrSelf,
+    /// `following-sibling::`
+    FollowingSibling,
+    /// `preceding-sibling::`
+    PrecedingSibling,
+    /// `following::`
+    Following,
+    /// `preceding::`
+    Preceding,
+}
+
+impl Direction {
+    /// The name that XPath writes before `::`. For `//` it is `child`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Direction::Child | Direction::ChildAtAnyDepth => "child",
+            Direction::Descendant => "descendant",
+            Direction::DescendantOrSelf => "descendant-or-self",
+            Direction::Itself => "self",
+            Direction::Parent => "parent",
+            Direction::Ancestor => "ancestor",
+            Direction::AncestorOrSelf => "ancestor-or-self",
+            Direction::FollowingSibling => "following-sibling",
+            Direction::PrecedingSibling => "preceding-sibling",
+            Direction::Following => "following",
+            Direction::Preceding => "preceding",
+        }
+    }
+
+    /// Whether positions count against document order, from the nearest node outwards.
+    pub fn is_reverse(self) -> bool {
+        use Direction::*;
+        match self {
+            Parent | Ancestor | AncestorOrSelf | PrecedingSibling | Preceding => true,
+            Child | ChildAtAnyDepth | Descendant | DescendantOrSelf | Itself | FollowingSibling
+            | Following => false,
+        }
+    }
+}
+
+/// A path that a [`Path`] cannot express, because a step has a position or another axis.
+///
+/// It is a type of its own so that code which knows only `Path` cannot misread it. The parser gives
+/// a `Path` wherever it can.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct OrderedPath {
+    pub(crate) steps: Vec<OrderedStep>,
+}
+
+impl OrderedPath {
+    /// The path that takes `steps` in order.
+    pub fn new(steps: Vec<OrderedStep>) -> Self {
+        OrderedPath { steps }
+    }
+
+    /// The steps, first to last.
+    pub fn steps(&self) -> &[OrderedStep] {
+        &self.steps
+    }
+}
+
+/// A step along any axis.
+#[derive(Clone, Debug)]
+pub struct OrderedStep {
+    pub(crate) direction: Direction,
+    pub(crate) test: Option<NodeTest>,
+    pub(crate) predicates: Vec<Predicate>,
+    pub(crate) span: Range<usize>,
+}
+
+impl OrderedStep {
+    /// A step that comes from no query text. The test `None` is `node()`, which only
+    /// [`Direction::Itself`] and [`Direction::Parent`] take.
+    pub fn new(direction: Direction, test: Option<NodeTest>, predicates: Vec<Predicate>) -> Self {
+        OrderedStep { direction, test, predicates, span: 0..0 }
+    }
+
+    /// The axis.
+    pub fn direction(&self) -> Direction {
+        self.direction
+    }
+
+    /// What the node must be. `None` is any node, the document node included, as in `..`.
+    pub fn test(&self) -> Option<&NodeTest> {
+        self.test.as_ref()
+    }
+
+    /// The conditions in brackets. Their order matters: a position counts among the nodes that
+    /// passed the conditions before it.
+    pub fn predicates(&self) -> &[Predicate] {
+        &self.predicates
+    }
+
+    /// The bytes of the axis and test in the query text.
+    pub fn span(&self) -> Range<usize> {
+        self.span.clone()
+    }
+}
+
+/// Steps are equal wherever they were written.
+impl PartialEq for OrderedStep {
+    fn eq(&self, other: &Self) -> bool {
+        self.direction == other.direction
+            && self.test == other.test
+            && self.predicates == other.predicates
+    }
+}
+
+/// What `position()` is compared with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Position {
+    /// This number. The first node has position 1.
+    Number(u32),
+    /// `last()` minus this number.
+    BeforeLast(u32),
 }

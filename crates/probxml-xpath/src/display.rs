@@ -3,8 +3,8 @@
 use std::fmt::{Display, Formatter, Result};
 
 use crate::{
-    Axis, Comparison, Condition, Literal, NameTest, Namespace, NodeTest, Path, Predicate, Query,
-    Step, ValueTest,
+    Axis, Comparison, Condition, Direction, Literal, NameTest, Namespace, NodeTest, OrderedPath,
+    OrderedStep, Path, Position, Predicate, Query, Step, TextCheck, TextTest, ValueTest,
 };
 
 /// Writes `parts` around `operator`, with those that are `grouped` in parentheses.
@@ -27,6 +27,7 @@ impl Display for Query {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
             Query::Path(path) => write_path(f, path, "//"),
+            Query::Ordered(path) => write_ordered(f, path, "//"),
             Query::Union(all) => join(f, all, "|", |m| matches!(m, Query::Union(_))),
             Query::Intersect(all) => join(f, all, "intersect", |m| !matches!(m, Query::Path(_))),
         }
@@ -68,6 +69,82 @@ fn write_path(f: &mut Formatter<'_>, path: &Path, first_descendant: &str) -> Res
     Ok(())
 }
 
+/// The path as it is written inside a predicate.
+impl Display for OrderedPath {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        write_ordered(f, self, ".//")
+    }
+}
+
+fn write_ordered(f: &mut Formatter<'_>, path: &OrderedPath, first_descendant: &str) -> Result {
+    if path.steps.is_empty() {
+        return f.write_str(".");
+    }
+    for (index, step) in path.steps.iter().enumerate() {
+        f.write_str(match (index, step.direction == Direction::ChildAtAnyDepth) {
+            (0, false) => "",
+            (0, true) => first_descendant,
+            (_, false) => "/",
+            (_, true) => "//",
+        })?;
+        step.fmt(f)?;
+    }
+    Ok(())
+}
+
+/// The axis, the test and the predicates, without the `/` or `//` before them.
+impl Display for OrderedStep {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match (self.direction, &self.test) {
+            (Direction::Child | Direction::ChildAtAnyDepth, Some(test)) => test.fmt(f),
+            (Direction::Parent, None) => f.write_str(".."),
+            (direction, Some(test)) => write!(f, "{}::{test}", direction.name()),
+            (direction, None) => write!(f, "{}::node()", direction.name()),
+        }?;
+        self.predicates.iter().try_for_each(|predicate| match predicate {
+            Predicate::Position(Comparison::Equal, position) => write!(f, "[{position}]"),
+            other => write!(f, "[{other}]"),
+        })
+    }
+}
+
+impl Display for Position {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Position::Number(number) => number.fmt(f),
+            Position::BeforeLast(0) => f.write_str("last()"),
+            Position::BeforeLast(distance) => write!(f, "last()-{distance}"),
+        }
+    }
+}
+
+fn write_value(f: &mut Formatter<'_>, subject: &dyn Display, test: &ValueTest) -> Result {
+    match test {
+        ValueTest::Compare(operator, value) => write!(f, "{subject}{operator}{value}"),
+        ValueTest::Contains(part) => write!(f, "contains({subject}, {})", quoted(part)),
+        ValueTest::StartsWith(start) => write!(f, "starts-with({subject}, {})", quoted(start)),
+    }
+}
+
+fn write_text(f: &mut Formatter<'_>, path: &OrderedPath, test: &TextTest) -> Result {
+    let text = match (test.lowers_case, test.normalizes_space) {
+        (false, false) => format!("string({path})"),
+        (false, true) => format!("normalize-space({path})"),
+        (true, false) => format!("lower-case({path})"),
+        (true, true) => format!("lower-case(normalize-space({path}))"),
+    };
+    match &test.check {
+        TextCheck::Value(test) => write_value(f, &text, test),
+        TextCheck::EndsWith(end) => write!(f, "ends-with({text}, {})", quoted(end)),
+        TextCheck::Matches { pattern, flags } if flags.is_empty() => {
+            write!(f, "matches({text}, {})", quoted(pattern))
+        }
+        TextCheck::Matches { pattern, flags } => {
+            write!(f, "matches({text}, {}, {})", quoted(pattern), quoted(flags))
+        }
+    }
+}
+
 /// The test and the predicates, without the edge.
 impl Display for Step {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
@@ -103,15 +180,10 @@ impl Display for Predicate {
         use Predicate::{And, Or, Value};
         match self {
             Predicate::Exists(path) => path.fmt(f),
-            Value(path, ValueTest::Compare(operator, value)) => {
-                write!(f, "{path}{operator}{value}")
-            }
-            Value(path, ValueTest::Contains(part)) => {
-                write!(f, "contains({path}, {})", quoted(part))
-            }
-            Value(path, ValueTest::StartsWith(start)) => {
-                write!(f, "starts-with({path}, {})", quoted(start))
-            }
+            Value(path, test) => write_value(f, path, test),
+            Predicate::Ordered(path) => path.fmt(f),
+            Predicate::Position(operator, position) => write!(f, "position(){operator}{position}"),
+            Predicate::Text(path, test) => write_text(f, path, test),
             And(parts) if parts.is_empty() => f.write_str("."),
             Or(parts) if parts.is_empty() => f.write_str("not(.)"),
             And(parts) => join(f, parts, "and", |part| matches!(part, And(_) | Or(_))),

@@ -1,39 +1,35 @@
 //! The names that a query mentions, and the binding of their prefixes.
 
-use crate::{NameTest, Namespace, NodeTest, Path, Predicate, Query, Step};
+use crate::{NameTest, Namespace, NodeTest, OrderedPath, Path, Predicate, Query, Step};
 
 impl Query {
     /// Replaces `prefix:name` by `Q{uri}name`, so that the document has no say in the prefix.
     pub fn bind(&mut self, prefix: &str, uri: &str) {
+        let binding = Binding { prefix, uri };
         match self {
-            Query::Path(path) => bind_path(path, prefix, uri),
+            Query::Path(path) => binding.plain(path),
+            Query::Ordered(path) => binding.ordered(path),
             Query::Union(members) | Query::Intersect(members) => {
                 members.iter_mut().for_each(|member| member.bind(prefix, uri));
             }
         }
     }
 
-    /// Every step, those inside predicates included, in the order of the text.
+    /// Every step of a plain [`Path`], those inside predicates included, in the order of the text.
+    /// The steps of an [`OrderedPath`] are of another type; [`names`](Self::names) covers both.
     pub fn all_steps(&self) -> Vec<&Step> {
-        match self {
-            Query::Path(path) => {
-                let mut steps = Vec::new();
-                collect_path(path, &mut steps);
-                steps
-            }
-            Query::Union(members) | Query::Intersect(members) => {
-                members.iter().flat_map(Query::all_steps).collect()
-            }
-        }
+        let mut mentions = Mentions::default();
+        mentions.query(self);
+        mentions.steps
     }
 
     /// The tests of element and attribute names, sorted, each once.
     pub fn names(&self) -> Vec<&NameTest> {
-        let steps = self.all_steps();
-        let mut names: Vec<_> = steps.into_iter().filter_map(|step| step.test.name()).collect();
-        names.sort();
-        names.dedup();
-        names
+        let mut mentions = Mentions::default();
+        mentions.query(self);
+        mentions.names.sort();
+        mentions.names.dedup();
+        mentions.names
     }
 }
 
@@ -47,40 +43,77 @@ impl NodeTest {
     }
 }
 
-fn collect_path<'q>(path: &'q Path, steps: &mut Vec<&'q Step>) {
-    for step in &path.steps {
-        steps.push(step);
-        step.predicates.iter().for_each(|predicate| collect_predicate(predicate, steps));
-    }
+#[derive(Default)]
+struct Mentions<'q> {
+    steps: Vec<&'q Step>,
+    names: Vec<&'q NameTest>,
 }
 
-fn collect_predicate<'q>(predicate: &'q Predicate, steps: &mut Vec<&'q Step>) {
-    match predicate {
-        Predicate::Exists(path) | Predicate::Value(path, _) => collect_path(path, steps),
-        Predicate::Not(inner) => collect_predicate(inner, steps),
-        Predicate::And(parts) | Predicate::Or(parts) => {
-            parts.iter().for_each(|part| collect_predicate(part, steps));
+impl<'q> Mentions<'q> {
+    fn query(&mut self, query: &'q Query) {
+        match query {
+            Query::Path(path) => self.plain(path),
+            Query::Ordered(path) => self.ordered(path),
+            Query::Union(all) | Query::Intersect(all) => all.iter().for_each(|q| self.query(q)),
+        }
+    }
+
+    fn plain(&mut self, path: &'q Path) {
+        for step in &path.steps {
+            self.steps.push(step);
+            self.names.extend(step.test.name());
+            step.predicates.iter().for_each(|predicate| self.predicate(predicate));
+        }
+    }
+
+    fn ordered(&mut self, path: &'q OrderedPath) {
+        for step in &path.steps {
+            self.names.extend(step.test().and_then(NodeTest::name));
+            step.predicates.iter().for_each(|predicate| self.predicate(predicate));
+        }
+    }
+
+    fn predicate(&mut self, predicate: &'q Predicate) {
+        match predicate {
+            Predicate::Exists(path) | Predicate::Value(path, _) => self.plain(path),
+            Predicate::Ordered(path) | Predicate::Text(path, _) => self.ordered(path),
+            Predicate::Position(..) => {}
+            Predicate::Not(inner) => self.predicate(inner),
+            Predicate::And(all) | Predicate::Or(all) => all.iter().for_each(|p| self.predicate(p)),
         }
     }
 }
 
-fn bind_path(path: &mut Path, prefix: &str, uri: &str) {
-    for step in &mut path.steps {
-        if let NodeTest::Element(name) | NodeTest::Attribute(name) = &mut step.test
-            && matches!(&name.namespace, Namespace::Prefix(own) if own == prefix)
+struct Binding<'a> {
+    prefix: &'a str,
+    uri: &'a str,
+}
+
+impl Binding<'_> {
+    fn step(&self, test: Option<&mut NodeTest>, predicates: &mut [Predicate]) {
+        if let Some(NodeTest::Element(name) | NodeTest::Attribute(name)) = test
+            && matches!(&name.namespace, Namespace::Prefix(own) if own == self.prefix)
         {
-            name.namespace = Namespace::Uri(uri.to_owned());
+            name.namespace = Namespace::Uri(self.uri.to_owned());
         }
-        step.predicates.iter_mut().for_each(|predicate| bind_predicate(predicate, prefix, uri));
+        predicates.iter_mut().for_each(|predicate| self.predicate(predicate));
     }
-}
 
-fn bind_predicate(predicate: &mut Predicate, prefix: &str, uri: &str) {
-    match predicate {
-        Predicate::Exists(path) | Predicate::Value(path, _) => bind_path(path, prefix, uri),
-        Predicate::Not(inner) => bind_predicate(inner, prefix, uri),
-        Predicate::And(parts) | Predicate::Or(parts) => {
-            parts.iter_mut().for_each(|part| bind_predicate(part, prefix, uri));
+    fn plain(&self, path: &mut Path) {
+        path.steps.iter_mut().for_each(|s| self.step(Some(&mut s.test), &mut s.predicates));
+    }
+
+    fn ordered(&self, path: &mut OrderedPath) {
+        path.steps.iter_mut().for_each(|s| self.step(s.test.as_mut(), &mut s.predicates));
+    }
+
+    fn predicate(&self, predicate: &mut Predicate) {
+        match predicate {
+            Predicate::Exists(path) | Predicate::Value(path, _) => self.plain(path),
+            Predicate::Ordered(path) | Predicate::Text(path, _) => self.ordered(path),
+            Predicate::Position(..) => {}
+            Predicate::Not(inner) => self.predicate(inner),
+            Predicate::And(parts) | Predicate::Or(parts) => self.step(None, parts),
         }
     }
 }

@@ -5,12 +5,14 @@ use std::str::FromStr;
 use nom::Parser;
 use nom::combinator::opt;
 
+use crate::arguments::{before_last, close_call, regex_flags, string_argument};
+use crate::axes::{Move, after_double_slash, count_as_one_list, movement};
 use crate::error::{Parsed, Place, Stop, locate};
 use crate::expression::{Expression, Form, Operator, not_a_path};
-use crate::tokens::{after, comparison, literal, name, name_test, skip_space};
+use crate::tokens::{after, comparison, literal, name, skip_space};
 use crate::{
-    Axis, Condition, Literal, NodeTest, ParseError, Path, Predicate, Query, Step, ValueTest,
-    refusals,
+    Axis, Condition, Direction, OrderedPath, OrderedStep, ParseError, Predicate, Query, TextCheck,
+    ValueTest, refusals,
 };
 
 /// The most bytes in a query.
@@ -48,15 +50,6 @@ impl FromStr for Condition {
     fn from_str(text: &str) -> Result<Self, ParseError> {
         Condition::parse(text)
     }
-}
-
-/// What a step does before its predicates.
-enum Move {
-    To(Axis, NodeTest),
-    /// `.`
-    Stay,
-    /// `descendant-or-self::node()`
-    Descend,
 }
 
 struct Grammar<'a> {
@@ -161,33 +154,62 @@ impl<'a> Grammar<'a> {
     }
 
     fn operand(&mut self, input: &'a str) -> Parsed<'a, Expression> {
-        let call = |function| after(after(input, function)?, "(");
         let (rest, form) = if let (rest, Some(value)) = opt(literal).parse(input)? {
             (rest, Form::Literal(value))
         } else if let Some(inside) = after(input, "(") {
             self.group(inside)?
-        } else if let Some(inside) = call("not") {
-            let (rest, inner) = self.enclosed(inside, ")")?;
-            (rest, Form::Not(Box::new(inner)))
-        } else if let Some(inside) = call("contains") {
-            self.text_function(inside, ValueTest::Contains)?
-        } else if let Some(inside) = call("starts-with") {
-            self.text_function(inside, ValueTest::StartsWith)?
         } else {
-            self.path(input)?
+            let call = name(input).ok().and_then(|(rest, name)| Some((name, after(rest, "(")?)));
+            match call {
+                Some(("not", inside)) => {
+                    let (rest, inner) = self.enclosed(inside, ")")?;
+                    (rest, Form::Not(Box::new(inner)))
+                }
+                Some((test @ ("contains" | "starts-with" | "ends-with" | "matches"), inside)) => {
+                    self.text_test(test, inside)?
+                }
+                Some((function @ ("string" | "normalize-space" | "lower-case"), inside)) => {
+                    self.text_function(function, inside)?
+                }
+                Some(("position", inside)) => (close_call(inside)?, Form::Position),
+                Some(("last", inside)) => before_last(close_call(inside)?)?,
+                _ => self.path(input)?,
+            }
         };
         Ok((rest, Expression { place: Place::between(input, rest), form }))
     }
 
-    fn text_function(&mut self, input: &'a str, test: fn(String) -> ValueTest) -> Parsed<'a, Form> {
-        let (second, nodes) = self.enclosed(input, ",")?;
-        let second = skip_space(second);
-        let (rest, Some(Literal::String(text))) = opt(literal).parse(second)? else {
-            return Err(Place::at(second).refuse("the second argument must be a string in quotes"));
+    /// The arguments of `contains()`, `starts-with()`, `ends-with()` or `matches()`.
+    fn text_test(&mut self, function: &str, input: &'a str) -> Parsed<'a, Form> {
+        let (second, subject) = self.enclosed(input, ",")?;
+        let (mut rest, text) = string_argument(second, "second")?;
+        self.count_copies(subject.members() - 1, 0, Place::between(skip_space(second), rest))?;
+        let form = match function {
+            "contains" => subject.tested(ValueTest::Contains(text)),
+            "starts-with" => subject.tested(ValueTest::StartsWith(text)),
+            "ends-with" => Form::TextCheck(subject.into_text()?, TextCheck::EndsWith(text)),
+            _ => {
+                let flags;
+                (rest, flags) = after(rest, ",").map_or(Ok((rest, String::new())), regex_flags)?;
+                Form::TextCheck(subject.into_text()?, TextCheck::Matches { pattern: text, flags })
+            }
         };
-        self.count_copies(nodes.members() - 1, 0, Place::between(second, rest))?;
-        let rest = after(rest, ")").ok_or_else(|| refusals::leftover(rest, "`)`"))?;
-        Ok((rest, Form::Value(Box::new(nodes), test(text))))
+        Ok((close_call(rest)?, form))
+    }
+
+    /// The argument of `string()`, `normalize-space()` or `lower-case()`. None means `.`.
+    fn text_function(&mut self, function: &str, input: &'a str) -> Parsed<'a, Form> {
+        let (rest, argument) = match after(input, ")") {
+            Some(rest) => {
+                let form = Form::Path { absolute: false, path: OrderedPath::default() };
+                (rest, Expression { place: Place::between(input, rest), form })
+            }
+            None => self.enclosed(input, ")")?,
+        };
+        let mut text = argument.into_text()?;
+        text.normalizes_space |= function == "normalize-space";
+        text.lowers_case |= function == "lower-case";
+        Ok((rest, Form::Text(text)))
     }
 
     /// `(…)`, and the predicates and steps after it, which go to each path inside.
@@ -196,11 +218,14 @@ impl<'a> Grammar<'a> {
         if after(tail, "[").or_else(|| after(tail, "/")).is_none() {
             return Ok((tail, inside.form));
         }
-        let paths = inside.paths().map_err(not_a_path)?;
+        let mut paths = inside.paths().map_err(not_a_path)?;
         let (copies, steps, repeated) = (paths.len() - 1, self.steps, self.repeated);
         let (rest, predicates) = self.predicates(tail)?;
+        if predicates.iter().any(Predicate::is_positional) && !count_as_one_list(&mut paths) {
+            return Err(Place::between(skip_space(tail), rest).refuse(refusals::GROUP_POSITION));
+        }
         // The first of these stands for the last step of each path, and collects its predicates.
-        let mut added = vec![Step::new(Axis::Child, NodeTest::Text, predicates)];
+        let mut added = vec![OrderedStep::new(Direction::Child, None, predicates)];
         let (rest, ()) = self.more_steps(rest, &mut added, None)?;
         self.repeated += copies * (self.repeated - repeated);
         self.count_copies(copies, self.steps - steps, Place::between(tail, rest))?;
@@ -219,14 +244,14 @@ impl<'a> Grammar<'a> {
             Some("") => ("", ()),
             _ => self.more_steps(input, &mut steps, (!absolute).then_some(Axis::Child))?,
         };
-        Ok((rest, Form::Path { absolute, path: Path::new(steps) }))
+        Ok((rest, Form::Path { absolute, path: OrderedPath::new(steps) }))
     }
 
     /// Appends steps, each after `/` or `//`; but the first is on the axis `first` if that is given.
     fn more_steps(
         &mut self,
         mut input: &'a str,
-        steps: &mut Vec<Step>,
+        steps: &mut Vec<OrderedStep>,
         mut first: Option<Axis>,
     ) -> Parsed<'a, ()> {
         // The place of a `.` that a `//` has reached, until a real step takes that `//` over.
@@ -245,17 +270,25 @@ impl<'a> Grammar<'a> {
             self.count_steps(1, place)?;
             let (rest, predicates) = self.predicates(rest)?;
             let far = edge == Axis::Descendant || descending.is_some();
+            let (counts, span) =
+                (predicates.iter().any(Predicate::is_positional), place.range(self.text));
             match (movement, steps.last_mut()) {
-                (Move::To(axis, test), _) => {
-                    let axis = if far { Axis::Descendant } else { axis };
-                    steps.push(Step { axis, test, predicates, span: place.range(self.text) });
+                (Move::To(mut direction, test), _) => {
+                    if far {
+                        direction = after_double_slash(direction, counts, place)?;
+                    }
+                    steps.push(OrderedStep { direction, test, predicates, span });
                     descending = None;
                 }
-                (Move::Stay, Some(last)) if !far => last.predicates.extend(predicates),
+                (Move::Stay, _) if !far && predicates.is_empty() => {}
+                (Move::Stay, Some(last)) if !far && !counts => last.predicates.extend(predicates),
+                (Move::Stay, _) if !far => {
+                    let direction = Direction::Itself;
+                    steps.push(OrderedStep { direction, test: None, predicates, span });
+                }
                 _ if !predicates.is_empty() => {
                     return Err(place.refuse("only a name, `*` or `text()` takes a predicate here"));
                 }
-                (Move::Stay, _) if !far => {}
                 _ => descending = Some(place),
             }
             input = rest;
@@ -266,7 +299,7 @@ impl<'a> Grammar<'a> {
         let mut predicates = Vec::new();
         while let Some(inside) = after(input, "[") {
             let (rest, expression) = self.enclosed(inside, "]")?;
-            predicates.push(expression.into_predicate()?);
+            predicates.push(expression.into_bracketed()?);
             input = rest;
         }
         Ok((input, predicates))
@@ -275,44 +308,4 @@ impl<'a> Grammar<'a> {
 
 fn too_long(place: Place) -> Stop {
     place.over_limit(format!("a query may have at most {MAX_LENGTH} bytes"))
-}
-
-/// The axis and the test of a step.
-fn movement(input: &str) -> Parsed<'_, Move> {
-    if let Some(rest) = input.strip_prefix("..") {
-        return Err(Place::between(input, rest).refuse(refusals::UPWARD));
-    }
-    if let Some(rest) = input.strip_prefix('.') {
-        return Ok((rest, Move::Stay));
-    }
-    let named = name(input).ok().and_then(|(rest, axis)| Some((after(rest, "::")?, axis)));
-    let (test, axis) =
-        named.or(after(input, "@").map(|rest| (rest, "attribute"))).unwrap_or((input, "child"));
-    let call = |function| after(after(after(test, function)?, "(")?, ")");
-    let edge = match (axis, call("node")) {
-        ("self", Some(rest)) => return Ok((rest, Move::Stay)),
-        ("descendant-or-self", Some(rest)) => return Ok((rest, Move::Descend)),
-        ("child" | "attribute", _) => Axis::Child,
-        ("descendant", _) => Axis::Descendant,
-        _ => return Err(Place::between(input, test).refuse(refusals::axis(axis))),
-    };
-    match call("text") {
-        Some(rest) if axis == "attribute" => {
-            return Err(Place::between(input, rest).refuse("an attribute is not a text node"));
-        }
-        Some(rest) => return Ok((rest, Move::To(edge, NodeTest::Text))),
-        None => {}
-    }
-    let (rest, Some(name)) = opt(name_test).parse(test)? else {
-        return Err(refusals::no_step(test));
-    };
-    if let (Some(_), Some(function)) = (after(rest, "("), name.local()) {
-        let reason = match function {
-            "text" => "text() takes no argument".to_owned(),
-            _ => refusals::function(function),
-        };
-        return Err(Place::between(skip_space(test), rest).refuse(reason));
-    }
-    let test = if axis == "attribute" { NodeTest::Attribute } else { NodeTest::Element };
-    Ok((rest, Move::To(edge, test(name))))
 }

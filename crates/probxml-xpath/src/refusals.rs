@@ -3,38 +3,40 @@
 use crate::error::{Place, Stop};
 use crate::tokens::{name, skip_space};
 
-pub(crate) const POSITION: &str = "positions are not supported, because documents are unordered";
-pub(crate) const UPWARD: &str =
-    "queries only walk down; to test a node above, put the rest in a predicate, as in `a[b]`";
+pub(crate) const POSITION: &str = "a position is a whole number, `last()` or `last() - 1`; it \
+     stands alone in brackets, or is compared with `position()`";
+pub(crate) const GROUP_POSITION: &str = "a position after parentheses needs a single path of one \
+     step, as in `(//a)[2]`; for `(//a/b)[2]` write `(//b[parent::a])[2]`";
+pub(crate) const FIRST_NODE: &str = "a string function reads the first node of its path, which \
+     cannot be found for this path; test every node instead, as in `.//a/b[string(.)=\"x\"]`";
 
 pub(crate) fn axis(axis: &str) -> String {
     match axis {
-        "following" | "following-sibling" | "preceding" | "preceding-sibling" => {
-            format!("the {axis} axis is not supported, because documents are unordered")
-        }
-        "parent" | "ancestor" | "ancestor-or-self" => UPWARD.to_owned(),
-        "self" | "descendant-or-self" => format!(
-            "the {axis} axis is only supported with node(); write a union, as in `a | a//a`"
-        ),
         "namespace" => "namespace declarations are not nodes here".to_owned(),
-        _ => format!("`{axis}` is not an axis; there are child, descendant and attribute"),
+        _ => format!("`{axis}` is not an axis of XPath"),
     }
 }
 
 pub(crate) fn function(function: &str) -> String {
     let hint = match function {
+        "text" => return "text() takes no argument".to_owned(),
         "position" | "last" => return POSITION.to_owned(),
-        "not" | "contains" | "starts-with" => {
+        "not" | "contains" | "starts-with" | "ends-with" | "matches" => {
             return format!("{function}() is a condition, not a step; put it in brackets");
+        }
+        "string" | "normalize-space" | "lower-case" => {
+            return format!("{function}() is not a step; compare it in brackets");
         }
         "node" => "write `*` for elements or `text()` for text",
         "comment" | "processing-instruction" => "such nodes are not kept",
         "name" | "local-name" | "namespace-uri" => {
             "a name without a prefix already matches in any namespace"
         }
-        "normalize-space" => "text is always compared with its white space collapsed",
-        "string" | "number" | "boolean" => "use the path itself",
-        _ => "the functions are not(), contains() and starts-with()",
+        "number" | "boolean" => "use the path itself",
+        _ => {
+            "the functions are not(), contains(), starts-with(), ends-with(), matches(), string(), \
+             normalize-space(), lower-case(), position() and last()"
+        }
     };
     format!("{function}() is not supported: {hint}")
 }
