@@ -28,6 +28,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod collect;
+
+mod accuracy;
 mod automaton;
 mod error;
 mod estimate;
@@ -40,8 +43,9 @@ mod query;
 mod sample;
 mod weight;
 
+pub use accuracy::{EstimateOptions, SampleBudget};
 pub use error::EvalError;
-pub use estimate::{EstimateOptions, Estimates};
+pub use estimate::Estimates;
 pub use evaluator::Evaluator;
 pub use explain::{Choice, Explanation, Settlement};
 pub use navigator::Navigator;

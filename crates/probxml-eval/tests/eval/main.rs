@@ -1,6 +1,8 @@
 //! The evaluator against possible worlds.
 
 mod answers;
+mod budgets;
+mod collectors;
 mod explain;
 mod extremes;
 mod sampling;
