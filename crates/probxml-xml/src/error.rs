@@ -2,14 +2,23 @@
 
 use std::fmt;
 
-/// Why some bytes are not a document.
+use crate::{Remark, Remedy};
+
+/// Why some bytes are not a document. It displays as its place, its message and its remedy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("line {line}, column {column}: {message}")]
 pub struct ReadError {
     line: usize,
     column: usize,
     message: String,
     is_limit: bool,
+    remedy: Option<Remedy>,
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}, column {}: {}", self.line, self.column, self.message)?;
+        self.remedy.map_or(Ok(()), |remedy| write!(f, "; {remedy}"))
+    }
 }
 
 impl ReadError {
@@ -23,7 +32,7 @@ impl ReadError {
         self.column
     }
 
-    /// What is wrong, on one line, without the place.
+    /// What is wrong, on one line, without the place and the remedy.
     pub fn message(&self) -> &str {
         &self.message
     }
@@ -32,9 +41,14 @@ impl ReadError {
     pub fn is_limit(&self) -> bool {
         self.is_limit
     }
+
+    /// A way to read differently that might help.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.remedy
+    }
 }
 
-/// Why a text does not name a format, a rule, a scale or an encoding.
+/// Why a text does not name a format, a rule, a scale, a floor or an encoding.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct ParseOptionError(pub(crate) String);
@@ -51,6 +65,7 @@ struct Details {
     message: String,
     cause: Cause,
     has_context: bool,
+    remedy: Option<Remedy>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,7 +82,7 @@ impl Fault {
     #[cold]
     pub(crate) fn new(at: usize, message: impl Into<String>) -> Self {
         let (message, cause) = (message.into(), Cause::BadInput);
-        Fault(Box::new(Details { at, message, cause, has_context: false }))
+        Fault(Box::new(Details { at, message, cause, has_context: false, remedy: None }))
     }
 
     #[cold]
@@ -77,6 +92,11 @@ impl Fault {
 
     pub(crate) fn caused_by(mut self, cause: Cause) -> Self {
         self.0.cause = cause;
+        self
+    }
+
+    pub(crate) fn with_remedy(mut self, remedy: Remedy) -> Self {
+        self.0.remedy = Some(remedy);
         self
     }
 
@@ -120,7 +140,14 @@ impl Fault {
 
     pub(crate) fn locate(self, text: &[u8]) -> ReadError {
         let (line, column) = line_and_column(text, self.0.at);
-        ReadError { line, column, is_limit: self.0.cause == Cause::Limit, message: self.0.message }
+        let Details { message, cause, remedy, .. } = *self.0;
+        ReadError { line, column, is_limit: cause == Cause::Limit, message, remedy }
+    }
+
+    pub(crate) fn into_warning(self, text: &[u8]) -> Remark {
+        let ReadError { line, column, message, remedy, .. } = self.locate(text);
+        let warning = Remark::warning(message).with_place(line, column);
+        remedy.into_iter().fold(warning, Remark::with_remedy)
     }
 }
 

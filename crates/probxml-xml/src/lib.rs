@@ -30,6 +30,7 @@ mod number;
 mod options;
 mod parse;
 mod read;
+mod remark;
 mod scan;
 mod scores;
 mod syntax;
@@ -38,10 +39,11 @@ mod write;
 
 pub use error::{ParseOptionError, ReadError};
 pub use escape::{escape_attribute, escape_text};
-pub use input::Encoding;
+pub use input::{Encoding, decode, decode_as, looks_like_document, unpack};
 pub use options::ReadOptions;
-pub use read::{Reading, decode, read, read_projected};
-pub use scores::{Format, Rule, Scale};
+pub use read::{Reading, read, read_projected};
+pub use remark::{Remark, Remedy};
+pub use scores::{Floor, Format, Rule, Scale, ScoreSummary};
 pub use write::{write, write_indented, write_subtree};
 
 /// The namespace of `mux`, `ind`, `det`, `exp` and their attributes.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Encoding, Format, Rule, Scale};
+use crate::{Encoding, Floor, Format, Rule, Scale};
 
 /// Options for [`read`](crate::read). By default the format and the encoding are recognised.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -10,6 +10,7 @@ pub struct ReadOptions {
     pub(crate) format: Format,
     pub(crate) rules: Vec<Rule>,
     pub(crate) scale: Option<Scale>,
+    pub(crate) floor: Option<Floor>,
     pub(crate) strict: bool,
     pub(crate) dtd: Option<Arc<str>>,
     pub(crate) encoding: Option<Encoding>,
@@ -22,14 +23,14 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// Sets the format (`--as`).
+    /// Sets the format.
     #[must_use]
     pub fn format(mut self, format: Format) -> Self {
         self.format = format;
         self
     }
 
-    /// Adds a rule (`--rule`). An element takes its score from the first rule that finds one, and
+    /// Adds a rule. An element takes its score from the first rule that finds one, and
     /// the format's own rules come last.
     #[must_use]
     pub fn rule(mut self, rule: Rule) -> Self {
@@ -37,33 +38,66 @@ impl ReadOptions {
         self
     }
 
-    /// Replaces the scale of every rule (`--scale`).
+    /// Replaces the scale of every rule.
     #[must_use]
     pub fn scale(mut self, scale: Scale) -> Self {
         self.scale = Some(scale);
         self
     }
 
+    /// Lets a score below the floor count as the floor. So does a reading that would get 0 for want
+    /// of a score. The probabilities of the native format are not scores, and stay as they are.
+    #[must_use]
+    pub fn floor(mut self, floor: Floor) -> Self {
+        self.floor = Some(floor);
+        self
+    }
+
     /// Refuses exclusive scores that sum above 1, empty scores and entities that cannot be read,
-    /// each of which is otherwise a warning (`--strict`).
+    /// each of which is otherwise a warning.
     #[must_use]
     pub fn strict(mut self, strict: bool) -> Self {
         self.strict = strict;
         self
     }
 
-    /// Gives the text of the external DTD (`--dtd`). [`decode`](crate::decode) makes it from bytes.
+    /// Gives the text of the external DTD. [`decode`](crate::decode) makes it from bytes.
     #[must_use]
     pub fn dtd(mut self, text: impl Into<Arc<str>>) -> Self {
         self.dtd = Some(text.into());
         self
     }
 
-    /// Overrides the encoding that the file declares (`--encoding`). A byte-order mark still wins.
+    /// Overrides the encoding that the file declares. A byte-order mark still wins.
     #[must_use]
     pub fn encoding(mut self, encoding: Encoding) -> Self {
         self.encoding = Some(encoding);
         self
+    }
+
+    /// The format that was set.
+    pub fn given_format(&self) -> Format {
+        self.format
+    }
+
+    /// The rules that were added.
+    pub fn given_rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    /// The scale that was set.
+    pub fn given_scale(&self) -> Option<&Scale> {
+        self.scale.as_ref()
+    }
+
+    /// The floor that was set.
+    pub fn given_floor(&self) -> Option<&Floor> {
+        self.floor.as_ref()
+    }
+
+    /// Whether reading is [strict](Self::strict).
+    pub fn is_strict(&self) -> bool {
+        self.strict
     }
 
     /// Sets how many bytes are scanned at a time, which changes no result. For tests and fuzzing.

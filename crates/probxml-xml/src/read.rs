@@ -5,15 +5,16 @@ use probxml_model::{Document, Projection};
 use crate::error::{Cause, Result};
 use crate::input::to_utf8;
 use crate::scores::Attempt;
-use crate::syntax::check_characters;
 use crate::tree::Tree;
-use crate::{Format, NAMESPACE, ReadError, ReadOptions, parse};
+use crate::{Format, NAMESPACE, ReadError, ReadOptions, Remark, ScoreSummary, parse};
 
 /// A document, and what a user should know about how it was read.
 #[derive(Clone, Debug)]
 pub struct Reading {
     document: Document,
     format: Format,
+    remarks: Vec<Remark>,
+    scores: ScoreSummary,
     note: Option<String>,
     warnings: Vec<String>,
 }
@@ -34,13 +35,33 @@ impl Reading {
         self.format
     }
 
+    /// Warnings about this file alone, each with the place of its first case.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.remarks
+    }
+
+    /// What was done with the scores, in a form that adds up over many files. It is the same
+    /// whether the file is read whole or projected.
+    pub fn scores(&self) -> &ScoreSummary {
+        &self.scores
+    }
+
+    /// Whether version 0.1.0, which misread some scores, may have built another document from the
+    /// same file. What it stored of that file must then not be joined with this document.
+    ///
+    /// It is false for native and plain XML, and for ALTO whose scores are read as written.
+    pub fn is_corrected(&self) -> bool {
+        self.scores.is_corrected()
+    }
+
     /// For a scored format, one line that says how scores became probabilities. It is the same for
     /// all files that were read the same way.
     pub fn note(&self) -> Option<&str> {
         self.note.as_deref()
     }
 
-    /// One line for each kind of thing that was changed or passed over, with the place of the first.
+    /// One line for each kind of thing that was changed or passed over: all that
+    /// [`remarks`](Self::remarks) and [`scores`](Self::scores) say, but for the [note](Self::note).
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -64,15 +85,6 @@ pub fn read_projected(
     projection: &Projection,
 ) -> Result<Reading, ReadError> {
     read_bytes(bytes, options, Some(projection))
-}
-
-/// The text of an XML or DTD file, unpacked and decoded as [`read`] would.
-pub fn decode(bytes: &[u8]) -> Result<String, ReadError> {
-    let text = to_utf8(bytes, None)?;
-    match check_characters(&text) {
-        (valid, None) => Ok(valid.to_owned()),
-        (_, Some(fault)) => Err(fault.locate(&text)),
-    }
 }
 
 fn read_bytes(
@@ -124,10 +136,12 @@ fn read_once(
     let (document, preset) = tree.finish(&mut warnings)?;
     let is_native = document.namespaces().any(|(_, uri)| uri == NAMESPACE);
     let unscored = if is_native { Format::Native } else { Format::Plain };
-    Ok(Reading {
-        document,
-        format: preset.unwrap_or(unscored),
-        note: preset.map(|preset| preset.note(options.scale.as_ref(), attempt.in_percent)),
-        warnings: warnings.into_iter().map(|warning| warning.locate(text).to_string()).collect(),
-    })
+    let scale = (options.scale.as_ref().map(|scale| format!("a scale of 0 to {scale}")))
+        .or(attempt.in_percent.then(|| "MRCP version 1's scale of 0 to 100".to_owned()));
+    let scores = preset.map(|preset| ScoreSummary::of_format(preset, scale)).unwrap_or_default();
+    let remarks: Vec<_> = warnings.into_iter().map(|warning| warning.into_warning(text)).collect();
+    let mut summed = scores.remarks().into_iter();
+    let note = preset.and_then(|_| summed.next()).map(|note| note.to_string());
+    let warnings = remarks.iter().cloned().chain(summed).map(|line| line.to_string()).collect();
+    Ok(Reading { document, format: preset.unwrap_or(unscored), remarks, scores, note, warnings })
 }

@@ -54,11 +54,11 @@ fn is_collapsed(text: &str) -> bool {
     !untidy
 }
 
-/// XPath's `number()`, with exponents allowed because scientific tools write them.
+/// XPath's `number()`, with exponents and a plus sign allowed, because scientific tools write them.
 fn number(text: &str) -> f64 {
     let text = text.trim_matches(SPACE);
     let numeric = text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
-    if numeric && !text.starts_with('+') { text.parse().unwrap_or(f64::NAN) } else { f64::NAN }
+    if numeric { text.parse().unwrap_or(f64::NAN) } else { f64::NAN }
 }
 
 impl ValueTest {

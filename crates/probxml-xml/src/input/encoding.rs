@@ -8,7 +8,7 @@ use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Fault, shown};
 use crate::syntax::Cursor;
-use crate::{ParseOptionError, ReadError};
+use crate::{ParseOptionError, ReadError, Remedy};
 
 /// A character encoding. It parses from any usual name, such as `latin1` or `Shift_JIS`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,9 +90,8 @@ impl Encoding {
         if is_complete {
             return Ok(Cow::Owned(text.into_bytes()));
         }
-        let message =
-            format!("these bytes are not {self}; name the file's encoding with --encoding");
-        Err(Fault::new(text.len(), message).locate(text.as_bytes()))
+        let fault = Fault::new(text.len(), format!("these bytes are not {self}"));
+        Err(fault.with_remedy(Remedy::Encoding).locate(text.as_bytes()))
     }
 }
 
@@ -118,17 +117,17 @@ fn decode_utf32(bytes: &[u8], big_endian: bool) -> (String, bool) {
 }
 
 /// The encoding that the first bytes show, and the length of its byte-order mark.
-fn sniff(bytes: &[u8]) -> Option<(Encoding, usize)> {
+pub(super) fn sniff(bytes: &[u8]) -> Option<(Encoding, usize)> {
     let (scheme, mark) = match bytes {
         [0xEF, 0xBB, 0xBF, ..] => (Scheme::Web(UTF_8), 3),
         [0xFF, 0xFE, 0, 0, ..] => (Scheme::Utf32 { big_endian: false }, 4),
         [0, 0, 0xFE, 0xFF, ..] => (Scheme::Utf32 { big_endian: true }, 4),
         [0xFF, 0xFE, ..] => (Scheme::Web(UTF_16LE), 2),
         [0xFE, 0xFF, ..] => (Scheme::Web(UTF_16BE), 2),
-        [b'<', 0, 0, 0, ..] => (Scheme::Utf32 { big_endian: false }, 0),
-        [0, 0, 0, b'<', ..] => (Scheme::Utf32 { big_endian: true }, 0),
-        [b'<', 0, ..] => (Scheme::Web(UTF_16LE), 0),
-        [0, b'<', ..] => (Scheme::Web(UTF_16BE), 0),
+        [b'\t'..=b'~', 0, 0, 0, ..] => (Scheme::Utf32 { big_endian: false }, 0),
+        [0, 0, 0, b'\t'..=b'~', ..] => (Scheme::Utf32 { big_endian: true }, 0),
+        [b'\t'..=b'~', 0, ..] => (Scheme::Web(UTF_16LE), 0),
+        [0, b'\t'..=b'~', ..] => (Scheme::Web(UTF_16BE), 0),
         _ => return None,
     };
     Some((Encoding(scheme), mark))
@@ -154,7 +153,7 @@ fn declared(text: &[u8]) -> Result<Option<(Encoding, usize)>, ReadError> {
     match name.parse() {
         Ok(encoding) => Ok(Some((encoding, at))),
         Err(error) => {
-            Err(Fault::new(at, format!("{error}; name one with --encoding")).locate(text))
+            Err(Fault::new(at, format!("{error}")).with_remedy(Remedy::Encoding).locate(text))
         }
     }
 }
@@ -162,11 +161,8 @@ fn declared(text: &[u8]) -> Result<Option<(Encoding, usize)>, ReadError> {
 /// The text as UTF-8, without its byte-order mark. If borrowed, it is the end of `bytes`.
 pub(super) fn decode(bytes: &[u8], forced: Option<Encoding>) -> Result<Cow<'_, [u8]>, ReadError> {
     let contradiction = |text: &[u8], declared: Encoding, at, actual: &str| {
-        let message = format!(
-            "the declaration says {declared}, but the file is {actual}; correct it, or name the \
-             encoding with --encoding"
-        );
-        Err(Fault::new(at, message).locate(text))
+        let message = format!("the declaration says {declared}, but the file is {actual}");
+        Err(Fault::new(at, message).with_remedy(Remedy::Encoding).locate(text))
     };
     match (sniff(bytes), forced) {
         (Some((actual, mark)), _) => {

@@ -3,13 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
-use probxml_model::Name;
+use probxml_model::{Document, Name, NodeId};
 
-use super::{Rule, Scale};
+use super::Rule;
 use crate::ParseOptionError;
 use crate::error::shown;
 
-/// Which built-in rules turn scores into probabilities. It parses from the names that `--as` takes.
+/// Which built-in rules turn scores into probabilities. It parses from its [name](Self::name).
 ///
 /// Elements in the native namespace are understood under every format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -38,13 +38,17 @@ pub enum Format {
     ProtXml,
     /// The probabilistic XML of IMPrECISE.
     Imprecise,
+    /// pepXML with iProphet's probabilities.
+    IProphet,
 }
 
-struct Preset {
+pub(super) struct Preset {
     format: Format,
-    title: &'static str,
+    pub(super) title: &'static str,
+    /// What its scored elements are called.
+    pub(super) things: &'static str,
     rules: &'static [&'static str],
-    explanation: &'static str,
+    pub(super) explanation: &'static str,
     /// Root elements that only this format has, and ones that other documents have too.
     own_roots: &'static [&'static str],
     common_roots: &'static [&'static str],
@@ -52,10 +56,11 @@ struct Preset {
     marker: Option<(&'static str, &'static str)>,
 }
 
-const PRESETS: [Preset; 8] = [
+const PRESETS: [Preset; 9] = [
     Preset {
         format: Format::Alto,
         title: "ALTO",
+        things: "words",
         rules: &["String/@WC"],
         explanation: "each String exists with probability @WC, independently",
         own_roots: &["alto"],
@@ -65,6 +70,7 @@ const PRESETS: [Preset; 8] = [
     Preset {
         format: Format::Page,
         title: "PAGE",
+        things: "readings",
         rules: &["TextEquiv/@conf,exclusive,rank=index"],
         explanation: "sibling TextEquivs exclude each other, by @conf or else the lowest @index",
         own_roots: &["PcGts"],
@@ -74,6 +80,7 @@ const PRESETS: [Preset; 8] = [
     Preset {
         format: Format::Hocr,
         title: "hOCR",
+        things: "words",
         rules: &["*/@title,scale=100,key=x_wconf"],
         explanation: "each word exists with its x_wconf as a percentage, independently",
         own_roots: &[],
@@ -83,6 +90,7 @@ const PRESETS: [Preset; 8] = [
     Preset {
         format: Format::Emma,
         title: "EMMA",
+        things: "interpretations",
         // Only `one-of` offers alternatives; these three hold interpretations that go together.
         rules: &[
             "interpretation/@confidence,in=group",
@@ -98,6 +106,7 @@ const PRESETS: [Preset; 8] = [
     Preset {
         format: Format::Nlsml,
         title: "NLSML",
+        things: "interpretations",
         rules: &["interpretation/@confidence,exclusive"],
         explanation: "sibling interpretations exclude each other, by @confidence",
         own_roots: &[],
@@ -107,6 +116,7 @@ const PRESETS: [Preset; 8] = [
     Preset {
         format: Format::PepXml,
         title: "pepXML",
+        things: "hits",
         rules: &["search_hit//peptideprophet_result/@probability"],
         explanation: "each search_hit exists with its PeptideProphet probability, independently",
         own_roots: &["msms_pipeline_analysis"],
@@ -114,8 +124,19 @@ const PRESETS: [Preset; 8] = [
         marker: Some(("search_hit", "/pepxml")),
     },
     Preset {
+        format: Format::IProphet,
+        title: "pepXML",
+        things: "hits",
+        rules: &["search_hit//interprophet_result/@probability"],
+        explanation: "each search_hit exists with its iProphet probability, independently",
+        own_roots: &[],
+        common_roots: &[],
+        marker: None,
+    },
+    Preset {
         format: Format::ProtXml,
         title: "protXML",
+        things: "proteins and groups",
         rules: &["protein/@probability"],
         explanation: "each protein exists with its @probability, independently",
         own_roots: &["protein_summary"],
@@ -125,6 +146,7 @@ const PRESETS: [Preset; 8] = [
     Preset {
         format: Format::Imprecise,
         title: "IMPrECISE",
+        things: "alternatives",
         rules: &["poss/@prob,exclusive,in=prob,dissolve"],
         explanation: "each prob chooses one of its poss children, by @prob",
         own_roots: &[],
@@ -147,9 +169,10 @@ impl Format {
         Format::PepXml,
         Format::ProtXml,
         Format::Imprecise,
+        Format::IProphet,
     ];
 
-    /// The name that `--as` takes.
+    /// A short name in lower case, such as `alto`.
     pub fn name(self) -> &'static str {
         match self {
             Format::Auto => "auto",
@@ -163,6 +186,7 @@ impl Format {
             Format::PepXml => "pepxml",
             Format::ProtXml => "protxml",
             Format::Imprecise => "imprecise",
+            Format::IProphet => "iprophet",
         }
     }
 
@@ -172,7 +196,7 @@ impl Format {
         rules.iter().map(|rule| rule.parse().expect("built-in rules are valid")).collect()
     }
 
-    fn preset(self) -> Option<&'static Preset> {
+    pub(super) fn preset(self) -> Option<&'static Preset> {
         PRESETS.iter().find(|preset| preset.format == self)
     }
 
@@ -194,14 +218,30 @@ impl Format {
         marked.map(|preset| preset.format).or_else(|| is_imprecise().then_some(Format::Imprecise))
     }
 
-    pub(crate) fn note(self, scale: Option<&Scale>, in_percent: bool) -> String {
-        let (title, explanation) = self.preset().map_or(("", ""), |p| (p.title, p.explanation));
-        let scale = match scale {
-            Some(scale) => format!(", on a scale of 0 to {scale}"),
-            None if in_percent => ", on MRCP version 1's scale of 0 to 100".to_owned(),
-            None => String::new(),
+    /// The scored format that a document, or an excerpt of one, was probably read as, if the format
+    /// was left to be recognised. It goes by the root, the names and the namespaces, so it also
+    /// works for stored documents whose file is gone. When in doubt it names a format.
+    pub fn probably_read_as(document: &Document) -> Option<Format> {
+        let uris = || document.namespaces().map(|(_, uri)| uri);
+        if uris().any(|uri| uri == crate::NAMESPACE) {
+            return None;
+        }
+        let by_root = || Some(Format::of_root(document.name(NodeId::ROOT)?.local())?.0);
+        let is_used = |local: &str| document.names().iter().any(|name| name.local() == local);
+        let has_traces = |preset: &&Preset| {
+            let is_declared = |part| uris().any(|uri| uri.to_ascii_lowercase().contains(part));
+            preset.own_roots.iter().any(|root| is_used(root))
+                || preset.marker.is_some_and(|(_, part)| is_declared(part))
         };
-        format!("read as {title}: {explanation}{scale} (--as plain turns this off)")
+        // A copy of some subtrees has a root of its own, but lists the names of the whole document.
+        let by_other_names = || match () {
+            () if is_used("html") && is_used("title") => Some(Format::Hocr),
+            () if is_used("result") && is_used("interpretation") => Some(Format::Nlsml),
+            () => None,
+        };
+        (by_root().or_else(|| Format::of_names(document.names())))
+            .or_else(|| PRESETS.iter().find(has_traces).map(|preset| preset.format))
+            .or_else(by_other_names)
     }
 }
 

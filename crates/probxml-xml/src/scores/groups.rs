@@ -7,8 +7,8 @@ use probxml_model::{Fraction, Kind};
 use super::Rule;
 use super::weigh::{Edge, Layer, Wrap};
 use crate::error::{Fault, Result, Tally};
-use crate::limits;
 use crate::number::{Arithmetic, shown_sum};
+use crate::{Remedy, limits};
 
 /// An element that a rule matches.
 #[derive(Debug)]
@@ -88,8 +88,8 @@ impl Groups {
                  1 (up to {largest}), and were"
             ),
         };
-        let message = format!("{groups} scaled to 1; --strict refuses them");
-        Some(Fault::new(self.scaled.first_at, message))
+        let message = format!("{groups} scaled to 1");
+        Some(Fault::new(self.scaled.first_at, message).with_remedy(Remedy::Strict))
     }
 
     /// Takes a closed element that has `depth` ancestors.
@@ -210,7 +210,7 @@ impl Groups {
             if self.strict {
                 let sum = shown_sum(&sum);
                 let message =
-                    format!("these exclusive scores sum to {sum}, which --strict refuses");
+                    format!("these exclusive scores sum to {sum}, which strict reading refuses");
                 return Err(Fault::new(at, message));
             }
             self.scaled.add(at, "");

@@ -3,35 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use probxml_model::Fraction;
-
+use super::Scale;
 use crate::ParseOptionError;
 use crate::error::shown;
 use crate::syntax::is_local_name;
-
-/// The score that means certainty, such as 1 or 100. Scores run from 0 to it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Scale(pub(super) Fraction);
-
-impl FromStr for Scale {
-    type Err = ParseOptionError;
-
-    /// Parses a positive number. `0-100` and `0..100` mean `100`.
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let top = text.strip_prefix("0-").or(text.strip_prefix("0..")).unwrap_or(text);
-        let parsed = (top.len() <= 100).then(|| top.parse::<Fraction>().ok()).flatten();
-        parsed.filter(|top| !top.is_zero() && top.bits() <= 64).map(Scale).ok_or_else(|| {
-            let text = shown(text);
-            ParseOptionError(format!("a scale is the highest score, such as 100, not \"{text}\""))
-        })
-    }
-}
-
-impl fmt::Display for Scale {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.to_decimal())
-    }
-}
 
 /// Says which elements are uncertain, where their score is, its scale, and whether siblings are
 /// independent or exclusive.

@@ -6,11 +6,11 @@ use super::groups::{Groups, Member};
 use super::values::Values;
 use super::weigh::weigh;
 use super::{Format, Rule, Scale};
-use crate::ReadOptions;
 use crate::error::{Fault, Result, shown};
 use crate::interner::Interner;
 use crate::number::Arithmetic;
 use crate::tree::Attributes;
+use crate::{ReadOptions, Remedy};
 
 /// One way to read a document's scores.
 #[derive(Clone, Copy, Debug)]
@@ -278,12 +278,12 @@ impl Scorer {
         warnings.extend(self.values.finish()?);
         if has_choices && let Some(at) = self.first_score_at.or(self.groups.first_at()) {
             let message = "a rule finds this score, but the document already has distributional \
-                           elements, so it might count twice; leave out --as and --rule";
-            return Err(Fault::new(at, message));
+                           elements, so it might count twice";
+            return Err(Fault::new(at, message).with_remedy(Remedy::NoRules));
         }
         let (own, built_in) = self.matchers.split_at(self.user_rules);
         for matcher in own.iter().filter(|matcher| !matcher.has_found_score) {
-            let message = format!("--rule {} finds no score in this document", matcher.rule);
+            let message = format!("the rule {} finds no score in this document", matcher.rule);
             warnings.push(Fault::new(0, message));
         }
         warnings.extend(self.groups.warning());

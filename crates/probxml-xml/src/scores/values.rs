@@ -3,6 +3,7 @@
 use probxml_model::{Fraction, ParseFractionError};
 
 use super::Rule;
+use crate::Remedy;
 use crate::error::{Cause, Fault, Result, Tally, shown};
 use crate::number::Arithmetic;
 
@@ -42,7 +43,7 @@ impl Values {
         let Some(text) = text.map(str::trim_ascii) else { return Ok(None) };
         if text.is_empty() {
             if self.strict {
-                let message = format!("{} is empty, which --strict refuses", rule.source());
+                let message = format!("{} is empty, which strict reading refuses", rule.source());
                 return Err(Fault::new(at, message));
             }
             self.blanks.add(at, &rule.source());
@@ -56,10 +57,8 @@ impl Values {
             Err(ParseFractionError::Negative) => None,
             Err(error) => {
                 let (source, text) = (rule.source(), shown(text));
-                let message = format!(
-                    "\"{text}\" in {source} is no score: {error}; --as plain ignores scores"
-                );
-                return Err(Fault::new(at, message));
+                let message = format!("\"{text}\" in {source} is no score: {error}");
+                return Err(Fault::new(at, message).with_remedy(Remedy::ReadAsPlain));
             }
         };
         let outliers = self.outliers.get_or_insert_with(|| {
@@ -87,8 +86,9 @@ impl Values {
             (_, None) => format!(" ({count} scores are)"),
             (_, Some((_, largest))) => format!(" ({count} scores are, up to {largest})"),
         };
-        let advice = "--scale sets the highest score, and --as plain ignores scores";
-        Err(Fault::new(first_at, format!("{first}{others}; {advice}")).caused_by(cause))
+        Err(Fault::new(first_at, format!("{first}{others}"))
+            .caused_by(cause)
+            .with_remedy(Remedy::Scale))
     }
 }
 

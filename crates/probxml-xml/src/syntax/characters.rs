@@ -1,5 +1,6 @@
 //! The character classes of XML 1.0, fifth edition.
 
+use crate::Remedy;
 use crate::error::Fault;
 
 /// Production 2, `Char`.
@@ -36,9 +37,7 @@ pub(crate) fn is_local_name(name: &str) -> bool {
 }
 
 pub(super) fn not_utf8(byte: u8, at: usize) -> Fault {
-    let message =
-        format!("byte 0x{byte:02X} is not UTF-8; name the file's encoding with --encoding");
-    Fault::new(at, message)
+    Fault::new(at, format!("byte 0x{byte:02X} is not UTF-8")).with_remedy(Remedy::Encoding)
 }
 
 /// The longest start of `bytes` that is UTF-8 with only XML's characters, and why it ends there.

@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use hashbrown::HashMap;
 
 use super::cursor::{Cursor, Reference};
+use crate::Remedy;
 use crate::error::{Fault, Result, Tally, shown};
 use crate::limits::{self, Budget};
 
@@ -188,7 +189,8 @@ impl Entities {
             }
         }
         if self.strict {
-            return refuse("is undeclared or in another file, which --strict refuses; see --dtd");
+            return refuse("is undeclared or in another file, which strict reading refuses")
+                .map_err(|fault: Fault| fault.with_remedy(Remedy::Dtd));
         }
         self.unread.add(self.place(at), written);
         Ok(Expansion::Literal(written))
@@ -240,11 +242,9 @@ impl Entities {
     }
 
     pub(crate) fn warning(&self) -> Option<Fault> {
-        self.unread.warning(|name| {
-            format!(
-                "the entity {name} is undeclared or in another file, and stays as written; \
-                 --dtd names a file of declarations"
-            )
-        })
+        let warning = self.unread.warning(|name| {
+            format!("the entity {name} is undeclared or in another file, and stays as written")
+        });
+        warning.map(|warning| warning.with_remedy(Remedy::Dtd))
     }
 }

@@ -31,7 +31,7 @@ fn prolog(cursor: &mut Cursor<'_>, dtd: &mut Dtd, external: Option<&str>) -> Res
     }
     if let Some(text) = external {
         external_subset(text, dtd)
-            .map_err(|fault| fault.in_other_file("the --dtd file", text.as_bytes(), doctype_at))?;
+            .map_err(|fault| fault.in_other_file("the given DTD", text.as_bytes(), doctype_at))?;
     }
     match cursor.rest() {
         [] => Err(Fault::new(cursor.at, "the document has no root element")),
