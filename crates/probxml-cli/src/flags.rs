@@ -1,5 +1,6 @@
 //! Flags that several commands share.
 
+use std::ffi::{OsStr, OsString};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -8,12 +9,13 @@ use clap::{Args, ValueEnum};
 use probxml::rewrite::{self, Strategy};
 use probxml::{Document, QueryOptions, ReadOptions, Sources, ViewKind};
 
+use crate::output;
 use crate::terminal::{self, Progress};
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading XML")]
 pub(crate) struct Reading {
-    /// Read as this format: auto, plain, native, alto, page, hocr, emma, nlsml, pepxml, protxml or imprecise
+    /// Read as this format: auto, plain, native, alto, page, hocr, emma, nlsml, pepxml, iprophet, protxml or imprecise
     #[arg(long = "as", value_name = "FORMAT")]
     read_as: Option<String>,
     /// Say which elements are uncertain and where their score is; may be repeated
@@ -22,6 +24,9 @@ pub(crate) struct Reading {
     /// The score that means certain, such as 100
     #[arg(long, value_name = "MAX", allow_hyphen_values = true)]
     scale: Option<String>,
+    /// Count a score below P as P, so that what is scored 0 can still be an answer
+    #[arg(long, value_name = "P", allow_hyphen_values = true)]
+    floor: Option<String>,
     /// Refuse exclusive scores that sum above 1, instead of scaling them
     #[arg(long)]
     strict: bool,
@@ -39,6 +44,7 @@ impl Reading {
         let mut options = self.rule.iter().fold(ReadOptions::new(), |all, rule| all.rule(rule));
         options = self.read_as.iter().fold(options, |all, format| all.format(format));
         options = self.scale.iter().fold(options, |all, scale| all.scale(scale));
+        options = self.floor.iter().fold(options, |all, floor| all.floor(floor));
         options = self.encoding.iter().fold(options, |all, name| all.encoding(name));
         options = self.dtd.iter().try_fold(options, ReadOptions::dtd)?;
         let sources = Sources::new().read_options(options.strict(self.strict));
@@ -48,19 +54,30 @@ impl Reading {
     }
 
     /// The flags, as they would be typed.
-    pub(crate) fn words(&self) -> Vec<String> {
-        let dtd = self.dtd.as_ref().map(|path| path.to_string_lossy().into_owned());
-        let valued = [
+    pub(crate) fn words(&self) -> Vec<OsString> {
+        let valued =
+            |flag: &str, value: &OsStr| [format!("--{flag}=").as_ref(), value].join(OsStr::new(""));
+        let texts = [
             ("as", &self.read_as),
             ("scale", &self.scale),
-            ("dtd", &dtd),
+            ("floor", &self.floor),
             ("encoding", &self.encoding),
         ];
-        let valued = valued
-            .into_iter()
-            .filter_map(|(flag, value)| Some(format!("--{flag}={}", value.as_ref()?)));
-        let rules = self.rule.iter().map(|rule| format!("--rule={rule}"));
-        valued.chain(rules).chain(self.strict.then(|| "--strict".to_owned())).collect()
+        let texts = texts.into_iter().filter_map(|(flag, text)| Some((flag, text.as_ref()?)));
+        (texts.chain(self.rule.iter().map(|rule| ("rule", rule))))
+            .map(|(flag, text)| valued(flag, text.as_ref()))
+            .chain(self.dtd.iter().map(|path| valued("dtd", path.as_os_str())))
+            .chain(self.strict.then(|| "--strict".into()))
+            .collect()
+    }
+
+    pub(crate) fn encoding(&self) -> Option<&str> {
+        self.encoding.as_deref()
+    }
+
+    /// Fails if writing to `output` would destroy the DTD.
+    pub(crate) fn spare_dtd(&self, output: &Path) -> Result<()> {
+        self.dtd.iter().try_for_each(|dtd| output::spare(dtd, output))
     }
 
     /// Reads one document whole, and passes on what the reading said.
@@ -82,13 +99,23 @@ fn read(file: &Path) -> Result<Vec<u8>> {
 }
 
 /// Parses each line of a text file, but for blank lines and `#` comments.
+///
+/// The file is decoded as a document is. `encoding` applies only if it is not UTF-8, since the flag
+/// may be meant for the documents alone.
 pub(crate) fn parse_lines<T>(
     file: &Path,
+    encoding: Option<&str>,
     mut parse: impl FnMut(&str) -> Result<T>,
 ) -> Result<Vec<T>> {
     let bytes = read(file)?;
-    let text = probxml::xml::decode(&bytes).with_context(|| file.display().to_string())?;
-    let lines = text.lines().map(str::trim).zip(1..);
+    let named = encoding.map(str::parse).transpose().context("--encoding")?;
+    let decoded = probxml::xml::decode(&bytes).or_else(|error| match named {
+        Some(encoding) => probxml::xml::decode_as(&bytes, encoding),
+        None => Err(error),
+    });
+    let text = decoded.map_err(probxml::Error::from).with_context(|| file.display().to_string())?;
+    let text = text.replace("\r\n", "\n");
+    let lines = text.split(['\n', '\r']).map(str::trim).zip(1..);
     (lines.filter(|(line, _)| !line.is_empty() && !line.starts_with('#')))
         .map(|(line, number)| parse(line).with_context(|| format!("{}:{number}", file.display())))
         .collect()

@@ -5,6 +5,7 @@ mod flags;
 mod output;
 mod status;
 mod terminal;
+mod wording;
 
 use std::process::ExitCode;
 

@@ -5,7 +5,7 @@ use std::io;
 use probxml::ErrorKind;
 use probxml::pattern::PatternError;
 
-use crate::terminal;
+use crate::{terminal, wording};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
@@ -22,7 +22,11 @@ impl Status {
         {
             return Status::Done;
         }
-        terminal::say(format_args!("error: {error:#}"));
+        let causes = error.chain().map(|cause| match cause.downcast_ref::<probxml::Error>() {
+            Some(ours) => ours.reworded(wording::flag).to_string(),
+            None => cause.to_string(),
+        });
+        terminal::say(format_args!("error: {}", causes.collect::<Vec<_>>().join(": ")));
         if error.downcast_ref::<PatternError>().is_some_and(PatternError::is_limit) {
             return Status::Limit;
         }

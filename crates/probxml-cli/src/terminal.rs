@@ -39,7 +39,7 @@ pub(crate) fn say(message: impl Display) {
 }
 
 pub(crate) fn say_notes(notes: &[Note]) {
-    notes.iter().for_each(say);
+    notes.iter().for_each(|note| say(note.reworded(crate::wording::flag)));
 }
 
 /// A progress bar that appears on a terminal once work has taken a while, and goes when dropped.

@@ -1,9 +1,8 @@
 //! Answers as columns in Arrow's memory layout, so that pyarrow takes them as they are.
 
-use std::collections::HashMap;
-
 use probxml::{Answers, Float, Probability};
 use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
 
 use crate::failure::{Result, warnings, written};
 
@@ -54,11 +53,12 @@ impl Column {
 }
 
 /// The columns that are not always there.
-#[derive(Clone, Copy)]
 pub(crate) struct Wanted {
     pub(crate) exact: bool,
     pub(crate) preview: bool,
     pub(crate) xml: bool,
+    /// The names of the user's own.
+    pub(crate) columns: Vec<String>,
 }
 
 #[derive(Default)]
@@ -72,14 +72,16 @@ pub(crate) struct Table {
     exact: Option<Column>,
     preview: Option<Column>,
     xml: Option<Column>,
+    own: Vec<(String, Column)>,
     warning: Column,
     error: Column,
 }
 
 impl Table {
-    pub(crate) fn new(Wanted { exact, preview, xml }: Wanted) -> Self {
+    pub(crate) fn new(&Wanted { exact, preview, xml, ref columns }: &Wanted) -> Self {
         let [exact, preview, xml] = [exact, preview, xml].map(|is| is.then(Column::default));
-        Table { exact, preview, xml, ..Table::default() }
+        let own = columns.iter().map(|name| (format!("columns.{name}"), Column::default()));
+        Table { exact, preview, xml, own: own.collect(), ..Table::default() }
     }
 
     /// Adds the answers, under the name `file` if there is one.
@@ -106,6 +108,7 @@ impl Table {
             if let Some(column) = &mut self.xml {
                 column.text(Some(&written(|out| answer.write_xml(out))?));
             }
+            self.own.iter_mut().zip(answer.columns()).for_each(|((_, column), v)| column.text(v));
         }
         Ok(())
     }
@@ -129,6 +132,7 @@ impl Table {
                 for column in always.into_iter().chain(optional.into_iter().flatten()) {
                     column.text(None);
                 }
+                self.own.iter_mut().for_each(|(_, column)| column.text(None));
                 self.file.text(Some(file));
                 self.error.text(Some(&failure.text));
             }
@@ -149,8 +153,20 @@ impl Table {
         ];
         let optional = [("exact", self.exact), ("preview", self.preview), ("xml", self.xml)];
         let optional = optional.into_iter().filter_map(|(name, column)| Some((name, column?)));
-        always.into_iter().chain(optional).collect()
+        let fixed = always.into_iter().chain(optional).map(|(name, c)| (name.to_owned(), c));
+        Columns(fixed.chain(self.own).collect())
     }
 }
 
-pub(crate) type Columns = HashMap<&'static str, Column>;
+/// The columns by name. It becomes a dictionary in this order.
+pub(crate) struct Columns(Vec<(String, Column)>);
+
+impl<'py> IntoPyObject<'py> for Columns {
+    type Target = PyDict;
+    type Output = Bound<'py, PyDict>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        self.0.into_py_dict(py)
+    }
+}

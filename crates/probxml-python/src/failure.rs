@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use probxml::{ErrorKind, Level, Note};
+use probxml::{Control, ErrorKind, Level, Note};
 use pyo3::prelude::*;
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
@@ -60,6 +60,7 @@ impl From<probxml::Error> for Failure {
             _ if error.is_limit() => "LimitError",
             _ => "Error",
         };
+        let error = error.reworded(keyword);
         Failure { class, text: error.to_string(), cause: Some(error) }
     }
 }
@@ -70,17 +71,44 @@ impl From<Failure> for PyErr {
     }
 }
 
+/// Python's way to set a control, with its value if the message gives one.
+fn keyword(control: Control, value: Option<&str>) -> Option<String> {
+    let name = match control {
+        Control::Format => "format=",
+        Control::Rule => "rules=",
+        Control::Scale => "scale=",
+        Control::Floor => "floor=",
+        Control::Strict => "strict=True",
+        Control::Encoding => "encoding=",
+        Control::Dtd => "dtd=",
+        Control::Namespace => return Some(format!("namespaces={{{:?}: URI}}", value?)),
+        Control::Column => return Some(format!("the column {}", value?)),
+        Control::Views => "views=",
+        Control::Provenance => "kind=\"provenance\"",
+        Control::ExactView => "exact=True",
+        Control::AddView => "ViewFolder.add",
+        Control::ReplaceView => "replace=True",
+        Control::RefreshView => "ViewFolder.refresh",
+        Control::Index => "Document.write_index",
+        _ => return None,
+    };
+    Some(value.map_or(name.to_owned(), |value| format!("{name}{value:?}")))
+}
+
 /// Each note's text, and whether it is a warning.
 pub(crate) type Notes = Vec<(String, bool)>;
 
 pub(crate) fn notes(notes: &[Note]) -> Notes {
-    notes.iter().map(|note| (note.text().to_owned(), note.level() == Level::Warning)).collect()
+    notes
+        .iter()
+        .map(|note| (note.reworded(keyword).text().to_owned(), note.level() == Level::Warning))
+        .collect()
 }
 
 /// The warnings among the notes, one a line.
 pub(crate) fn warnings(notes: &[Note]) -> Option<String> {
-    let warnings = notes.iter().filter(|note| note.level() == Level::Warning);
-    Some(warnings.map(Note::text).collect::<Vec<_>>().join("\n")).filter(|text| !text.is_empty())
+    let warnings = self::notes(notes).into_iter().filter(|note| note.1).map(|note| note.0);
+    Some(warnings.collect::<Vec<_>>().join("\n")).filter(|text| !text.is_empty())
 }
 
 /// What `write` writes, as a string.

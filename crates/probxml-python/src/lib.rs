@@ -6,24 +6,30 @@
 #![cfg(feature = "python")]
 
 mod columns;
+mod definitions;
 mod documents;
 mod failure;
 mod options;
 mod plans;
 mod query;
+mod sources;
 mod views;
 mod work;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::documents::{Document, Sources};
+    use crate::definitions::{Definition, Folder, materialize_each};
+    #[pymodule_export]
+    use crate::documents::Document;
     #[pymodule_export]
     use crate::plans::{plan, views_needed};
     #[pymodule_export]
     use crate::query::Query;
     #[pymodule_export]
-    use crate::views::{Definition, Folder, View, materialize_each};
+    use crate::sources::Sources;
+    #[pymodule_export]
+    use crate::views::View;
     #[pymodule_export]
     use crate::work::set_threads;
 

@@ -13,6 +13,7 @@ pub(crate) struct Reading {
     format: Option<String>,
     rules: Vec<String>,
     scale: Option<String>,
+    floor: Option<String>,
     strict: bool,
     dtd: Option<PathBuf>,
     encoding: Option<String>,
@@ -23,6 +24,7 @@ impl Reading {
         let mut options = self.rules.iter().fold(ReadOptions::new(), |all, rule| all.rule(rule));
         options = self.format.iter().fold(options, |all, format| all.format(format));
         options = self.scale.iter().fold(options, |all, scale| all.scale(scale));
+        options = self.floor.iter().fold(options, |all, floor| all.floor(floor));
         options = self.encoding.iter().fold(options, |all, name| all.encoding(name));
         Ok(self.dtd.iter().try_fold(options, ReadOptions::dtd)?.strict(self.strict))
     }
@@ -35,6 +37,7 @@ pub(crate) struct Evaluation {
     pub(crate) given: Vec<String>,
     pub(crate) namespaces: Vec<(String, String)>,
     pub(crate) state_budget: Option<usize>,
+    pub(crate) columns: Vec<(String, String)>,
     min_prob: Option<String>,
     top: Option<usize>,
     pub(crate) preview: bool,
@@ -55,6 +58,7 @@ impl Evaluation {
         let mut options =
             QueryOptions::new().exact(self.exact).content(content).planning(self.planning()?);
         options = self.namespaces.iter().fold(options, |all, (name, uri)| all.namespace(name, uri));
+        options = self.columns.iter().fold(options, |all, (name, path)| all.column(name, path));
         options = self.given.iter().fold(options, |all, evidence| all.given(evidence));
         options = self.state_budget.into_iter().fold(options, QueryOptions::state_budget);
         options = self.top.into_iter().fold(options, QueryOptions::top);
@@ -83,10 +87,6 @@ pub(crate) fn view_kind(name: &str) -> Result<ViewKind> {
     kinds.into_iter().find(|&kind| kind_name(kind) == name).ok_or_else(wrong)
 }
 
-pub(crate) fn kind_name(kind: ViewKind) -> &'static str {
-    match kind {
-        ViewKind::Copy => "copy",
-        ViewKind::Provenance => "provenance",
-        _ => "plain",
-    }
+pub(crate) fn kind_name(kind: ViewKind) -> String {
+    format!("{kind:?}").to_lowercase()
 }

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 
 use crate::failure::{Failure, Result};
 use crate::options::{Evaluation, view_kind};
-use crate::views::View;
+use crate::views::ViewSet;
 use crate::work::run;
 
 /// A view's name, query and kind.
@@ -24,7 +24,7 @@ fn define((name, xpath, kind): &Named, options: &QueryOptions) -> Result<rewrite
 pub(crate) fn plan(
     py: Python<'_>,
     xpath: &str,
-    stored: Vec<Py<View>>,
+    stored: ViewSet,
     definitions: Vec<Named>,
     kind: Option<&str>,
     evaluation: Evaluation,
@@ -32,7 +32,7 @@ pub(crate) fn plan(
     run(py, || {
         let (options, planning) = (evaluation.options()?, evaluation.planning()?);
         let query = options.parse(xpath)?;
-        let group = View::all(&stored).best_group(&query, &planning);
+        let group = stored.open()?.best_group(&query, &planning);
         let mut views: Vec<_> = group.iter().map(probxml::View::for_planner).collect();
         for definition in &definitions {
             views.push(define(definition, &options)?);

@@ -6,15 +6,16 @@ use pyo3::pybacked::PyBackedBytes;
 use rayon::prelude::*;
 
 use crate::columns::{Chance, Columns, Table, Wanted, chance, possible};
-use crate::documents::{Document, Input, Sources};
+use crate::documents::Document;
 use crate::failure::{Failure, Notes, Result, notes};
 use crate::options::{Evaluation, Reading};
+use crate::sources::{Input, Sources, no_content};
 use crate::work::{guarded, run};
 
 /// The paths that it keeps, their preview, its probability, and the answer's probability then.
-type Outcome = (Vec<String>, String, Chance, Chance);
+type OutcomeRow = (Vec<String>, String, Chance, Chance);
 /// Its kind, its path, its expected shift and its outcomes.
-type Choice = (&'static str, String, f64, Vec<Outcome>);
+type ChoiceRow = (&'static str, String, f64, Vec<OutcomeRow>);
 /// The bytes of one file's view, or why there are none.
 type Cell = (Option<PyBackedBytes>, Option<String>);
 
@@ -30,8 +31,9 @@ impl Query {
     #[new]
     fn new(py: Python<'_>, xpath: &str, evaluation: Evaluation) -> Result<Self> {
         let Evaluation { exact, preview, xml, .. } = evaluation;
+        let columns = evaluation.columns.iter().map(|(name, _)| name.clone()).collect();
         let query = run(py, || Ok(probxml::Query::with_options(xpath, evaluation.options()?)?))?;
-        Ok(Query { query, wanted: Wanted { exact, preview, xml } })
+        Ok(Query { query, wanted: Wanted { exact, preview, xml, columns } })
     }
 
     /// The answers, the notes, and an exception for each file that was skipped.
@@ -41,7 +43,7 @@ impl Query {
         sources: &Sources,
     ) -> PyResult<(Columns, Notes, Vec<Bound<'py, PyAny>>)> {
         let (columns, notes, failures) = run(py, || {
-            let (answers, mut table) = (self.query.answers(&sources.0)?, Table::new(self.wanted));
+            let (answers, mut table) = (self.query.answers(&sources.0)?, Table::new(&self.wanted));
             table.add(&answers, None)?;
             Ok((table.finish(), notes(answers.notes()), answers.failures().to_vec()))
         })?;
@@ -62,7 +64,7 @@ impl Query {
         py: Python<'_>,
         document: &Document,
         answer: Option<&str>,
-    ) -> Result<(Chance, String, String, Vec<Choice>)> {
+    ) -> Result<(Chance, String, String, Vec<ChoiceRow>)> {
         run(py, || {
             let found = self.query.explain(&document.0, answer)?;
             let choices = found.choices.into_iter().map(|choice| {
@@ -118,7 +120,7 @@ impl Query {
         files: &[(String, T)],
         answer: impl Fn(&str, &T) -> Result<Answers> + Sync,
     ) -> Result<Columns> {
-        let mut table = Table::new(self.wanted);
+        let mut table = Table::new(&self.wanted);
         // The answers of a file hold on to its document, so only a few are kept at once.
         for files in files.chunks(4 * rayon::current_num_threads()) {
             let outcomes = files.par_iter().map(|(file, job)| guarded(|| answer(file, job)));
@@ -128,10 +130,6 @@ impl Query {
         }
         Ok(table.finish())
     }
-}
-
-pub(crate) fn no_content(file: &str) -> Failure {
-    Failure::argument(format!("{file}: the row has no content and no local path"))
 }
 
 fn open(name: &str, cell: &Cell) -> Result<probxml::View> {

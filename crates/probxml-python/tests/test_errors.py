@@ -25,7 +25,7 @@ def test_a_bad_document_names_its_place(tmp_path):
 
 def test_a_bad_query_names_its_place():
     with pytest.raises(probxml.QueryError, match=r"\^") as caught:
-        probxml.query("//a[1]", STAFF)
+        probxml.query("//a[$n]", STAFF)
     assert (caught.value.file, caught.value.line, caught.value.column) == (None, 1, 5)
 
 

@@ -172,7 +172,7 @@ def test_the_driver_refuses_before_any_job(spark):
     with pytest.raises(probxml.UnanswerableError, match="provenance"):
         probxml.spark.query_views(RICKS, table, given="//person")
     with pytest.raises(probxml.QueryError):
-        probxml.spark.query("//a[1]", files)
+        probxml.spark.query("//a[$n]", files)
     for wrong in (
         lambda: probxml.spark.query(RICKS, files, format="pdf"),
         lambda: probxml.spark.query(RICKS, table),

@@ -96,7 +96,8 @@ impl Folder {
         remove().map_err(|error| self.missing_view(name, Error::io("remove", &file)(error)))
     }
 
-    fn file(&self, name: &str) -> Result<PathBuf, Error> {
+    /// The path of the file that holds, or would hold, the view of this name.
+    pub fn file(&self, name: &str) -> Result<PathBuf, Error> {
         Self::check_name(name)?;
         Ok(self.path.join(format!("{name}{EXTENSION}")))
     }

@@ -139,7 +139,7 @@ fn measure(
     let stored = definition.materialize("", &Sources::new().document(document))?;
     let bytes = stored.byte_len()
         + PATH_BYTES
-        + 2 * crate::input::absolute(document.name().as_ref()).len() as u64;
+        + 2 * crate::files::absolute(document.name().as_ref()).as_os_str().len() as u64;
     let label = |query: &xpath::Query| {
         query.names().iter().filter_map(|n| n.local().map(str::to_owned)).collect::<HashSet<_>>()
     };

@@ -7,7 +7,8 @@ use probxml_model::{Document, NodeId, Probability};
 use rayon::prelude::*;
 
 use crate::preview::preview;
-use crate::{Error, EstimateOptions, Note};
+use crate::query::Cells;
+use crate::{Error, EstimateOptions, Note, QueryOptions};
 
 /// Fewer rows than this are sorted on one thread.
 const PARALLEL_SORT: usize = 1 << 13;
@@ -17,6 +18,16 @@ pub(crate) struct Batch {
     pub(crate) file: String,
     pub(crate) document: Document,
     pub(crate) answers: Vec<(NodeId, Probability)>,
+    pub(crate) cells: Cells,
+}
+
+/// What the rows of one file refer to.
+struct Described {
+    file: String,
+    document: Document,
+    /// With columns, the node of each run of `cells`, ascending.
+    nodes: Vec<NodeId>,
+    cells: Cells,
 }
 
 struct Row {
@@ -28,14 +39,21 @@ struct Row {
 /// The answers of a query: the most probable first, ties in the order of files and then nodes.
 #[derive(Default)]
 pub struct Answers {
-    batches: Vec<(String, Document)>,
+    batches: Vec<Described>,
+    column_names: Vec<String>,
+    is_exact: bool,
     rows: Vec<Row>,
     pub(crate) notes: Vec<Note>,
     pub(crate) failures: Vec<Error>,
-    pub(crate) estimate: Option<EstimateOptions>,
+    estimate: Option<EstimateOptions>,
 }
 
 impl Answers {
+    pub(crate) fn new(options: &QueryOptions, column_names: Vec<String>) -> Self {
+        let (is_exact, estimate) = (options.evaluation.is_exact(), options.estimate.clone());
+        Answers { column_names, is_exact, estimate, ..Answers::default() }
+    }
+
     /// The number of answers.
     pub fn len(&self) -> usize {
         self.rows.len()
@@ -71,19 +89,30 @@ impl Answers {
         self.estimate.as_ref()
     }
 
-    fn answer<'a>(&'a self, row: &'a Row) -> Answer<'a> {
-        let (file, document) = &self.batches[row.batch as usize];
-        Answer { file, document, node: row.node, probability: &row.probability }
+    /// Whether the probabilities have exact fractions.
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
     }
 
-    pub(crate) fn add(&mut self, Batch { file, document, answers }: Batch) {
+    /// The names given to [`QueryOptions::column`], in order.
+    pub fn column_names(&self) -> &[String] {
+        &self.column_names
+    }
+
+    fn answer<'a>(&'a self, row: &'a Row) -> Answer<'a> {
+        let batch = &self.batches[row.batch as usize];
+        Answer { batch, node: row.node, probability: &row.probability }
+    }
+
+    pub(crate) fn add(&mut self, Batch { file, document, answers, cells }: Batch) {
         let batch = self.batches.len() as u32;
+        let nodes = answers.iter().map(|answer| answer.0).take(cells.len()).collect();
         self.rows.extend(answers.into_iter().map(|(node, probability)| Row {
             batch,
             node,
             probability,
         }));
-        self.batches.push((file, document));
+        self.batches.push(Described { file, document, nodes, cells });
     }
 
     pub(crate) fn sort(&mut self) {
@@ -153,8 +182,7 @@ impl fmt::Debug for Answers {
 /// One node that a query selects in some world.
 #[derive(Clone, Copy)]
 pub struct Answer<'a> {
-    file: &'a str,
-    document: &'a Document,
+    batch: &'a Described,
     node: NodeId,
     probability: &'a Probability,
 }
@@ -167,28 +195,36 @@ impl<'a> Answer<'a> {
 
     /// The name of its document.
     pub fn file(&self) -> &'a str {
-        self.file
+        &self.batch.file
     }
 
     /// Its path, like `/staff[1]/person[2]/@id`.
     pub fn path(&self) -> String {
-        self.document.path(self.node)
+        self.batch.document.path(self.node)
     }
 
     /// Its `p:id`, or its number among the elements. An attribute or text node adds its step to
     /// its element's id: `5/@lang`.
     pub fn id(&self) -> String {
-        self.document.id(self.node)
+        self.batch.document.id(self.node)
     }
 
     /// The value of an attribute or text node.
     pub fn value(&self) -> Option<&'a str> {
-        self.document.value(self.node)
+        self.batch.document.value(self.node)
+    }
+
+    /// The value in each of [`Answers::column_names`], or `None` where there is no such attribute.
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = Option<&'a str>> + use<'a> {
+        let Described { nodes, cells, .. } = self.batch;
+        let width = cells.len().checked_div(nodes.len()).unwrap_or(0);
+        let start = width * nodes.partition_point(|&node| node < self.node);
+        cells[start..start + width].iter().map(Option::as_deref)
     }
 
     /// A line of its content for people. An element needs [`Content::Preview`](crate::Content).
     pub fn preview(&self) -> String {
-        preview(self.document, self.node)
+        preview(&self.batch.document, self.node)
     }
 
     /// Writes it as XML: an element in the native format, or a value as escaped text. An element
@@ -196,19 +232,19 @@ impl<'a> Answer<'a> {
     pub fn write_xml(&self, mut out: impl Write) -> std::io::Result<()> {
         match self.value() {
             Some(value) => write!(out, "{}", probxml_xml::escape_text(value)),
-            None => probxml_xml::write_subtree(self.document, self.node, out),
+            None => probxml_xml::write_subtree(&self.batch.document, self.node, out),
         }
     }
 
     /// Its node, in an excerpt of its document.
     pub fn node(&self) -> (&'a Document, NodeId) {
-        (self.document, self.node)
+        (&self.batch.document, self.node)
     }
 }
 
 impl fmt::Debug for Answer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {} {}", self.probability, self.file, self.path())
+        write!(f, "{} {} {}", self.probability, self.file(), self.path())
     }
 }
 

@@ -1,130 +1,102 @@
 //! A document that has been read, and its index.
 
 use std::fmt;
+use std::fs;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use probxml_model::{self as model, Kind, Source};
+use probxml_model::{self as model, Content, Source};
 use probxml_store::{EncodedPart, FileWriter, Part, Role, Store};
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
-use crate::input::{Input, Opened, absolute};
-use crate::notes::{Level, Note, count};
-use crate::reading::{Reader, Settings};
-use crate::{Error, ErrorKind, Result, Sources, View};
+use crate::files::{Home, Loaded, Move, StoredPath, Version, XmlFile, current_version, identity};
+use crate::message::{Control, Message};
+use crate::metadata::{self, IndexInfo, SourceInfo};
+use crate::notes::{Level, Note, Notes};
+use crate::reading::Reader;
+use crate::remarks::{MISREAD, Scoring, looks_scored};
+use crate::{Error, ErrorKind, Result, overwriting};
 
 /// A p-document in memory, or an open index. Clones share it.
 ///
 /// Reading a document whole pays when it is queried many times. For one query,
-/// [`Sources::path`] is faster: it keeps only what the query needs.
+/// [`Sources::path`](crate::Sources::path) is faster: it keeps only what the query needs.
 #[derive(Clone)]
 pub struct Document(Arc<Inner>);
 
 struct Inner {
     name: String,
-    index: Index,
-    notes: Vec<Note>,
-    stored: Option<Part>,
+    /// Its path is that of the XML now, if the index has moved.
+    source: SourceInfo,
+    /// What is wrong with the index.
+    doubts: Vec<Note>,
+    notes: OnceLock<Vec<Note>>,
+    stored: Option<(Store, Part)>,
     whole: OnceLock<model::Document>,
 }
 
-/// The metadata of an index: what it was made from.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Index {
-    /// The absolute path of the XML file.
-    pub(crate) path: Option<String>,
-    bytes: u64,
-    #[serde(with = "hex")]
-    fingerprint: u128,
-    /// What reading the XML said.
-    notes: Vec<String>,
-    warnings: Vec<String>,
-}
-
-/// Fingerprints as strings, which every JSON reader keeps whole.
-pub(crate) mod hex {
-    use serde::{Deserialize, Deserializer, Serializer, de};
-
-    pub(crate) fn serialize<S: Serializer>(value: &u128, out: S) -> Result<S::Ok, S::Error> {
-        out.collect_str(&format_args!("{value:032x}"))
-    }
-
-    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<u128, D::Error> {
-        u128::from_str_radix(&String::deserialize(from)?, 16).map_err(de::Error::custom)
-    }
-}
-
-pub(crate) fn encode_metadata(metadata: &impl Serialize) -> Result<Vec<u8>> {
-    serde_json::to_vec(metadata).map_err(|error| Error::new(ErrorKind::Storage, error))
-}
-
-pub(crate) fn decode_metadata<T: DeserializeOwned>(store: &Store, bytes: &[u8]) -> Result<T> {
-    serde_json::from_slice(bytes).map_err(|error| {
-        Error::new(
-            ErrorKind::Storage,
-            format!("{} is damaged in its metadata: {error}", store.name()),
-        )
-    })
-}
-
-impl Index {
-    pub(crate) fn metadata(store: &Store) -> Result<Self> {
-        if store.role() != Role::Index {
-            let message = "this is a view, not a document; pass its folder to --views";
-            return Err(Error::new(ErrorKind::Argument, message).in_file(store.name()));
-        }
-        decode_metadata(store, store.metadata())
-    }
-}
-
 impl Document {
-    /// Reads an XML file or opens an index, with the default options. For other options and for
-    /// bytes, see [`Sources::open`].
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Sources::new().path(path).open()
+    /// Reads the XML whole, or opens the index. `path` is where the file is, if it is one.
+    pub(crate) fn new(
+        name: String,
+        path: Option<&Path>,
+        loaded: Loaded<'_>,
+        reader: &Reader,
+    ) -> Result<Self> {
+        match loaded {
+            Loaded::Xml(file) => Self::from_xml(name, &file, reader),
+            Loaded::Stored(store) => Self::from_index(name, path, store, reader),
+        }
     }
 
-    pub(crate) fn load(input: &Input, reader: &Reader) -> Result<Self> {
-        Self::from_opened(input, input.open()?, reader)
+    fn from_xml(name: String, file: &XmlFile<'_>, reader: &Reader) -> Result<Self> {
+        let ((whole, remarks), version) = file.read(|bytes| {
+            let unpacked = probxml_xml::unpack(bytes).map_err(|e| Error::from(e).in_file(&name))?;
+            Ok((reader.read(&name, &unpacked, None)?, Version::of(bytes, &unpacked, reader)))
+        })?;
+        let source =
+            SourceInfo { record: file.record(version), options: reader.settings.digest(), remarks };
+        let (doubts, notes) = (Vec::new(), OnceLock::new());
+        Ok(Document(Arc::new(Inner {
+            name,
+            source,
+            doubts,
+            notes,
+            stored: None,
+            whole: whole.into(),
+        })))
     }
 
-    pub(crate) fn from_opened(input: &Input, opened: Opened, reader: &Reader) -> Result<Self> {
-        let name = input.name();
-        let inner = match opened {
-            Opened::Loaded(document) => return Ok(document),
-            Opened::Xml(bytes) => {
-                let (whole, notes) = reader.read(&name, &bytes, None)?;
-                let texts = |level| -> Vec<String> {
-                    notes
-                        .iter()
-                        .filter(|n| n.level() == level)
-                        .map(|n| n.text().to_owned())
-                        .collect()
-                };
-                let index = Index {
-                    path: input.path().map(absolute),
-                    bytes: bytes.len() as u64,
-                    fingerprint: reader.fingerprint(&bytes),
-                    notes: texts(Level::Note),
-                    warnings: texts(Level::Warning),
-                };
-                Inner { name, index, notes, stored: None, whole: whole.into() }
-            }
-            Opened::Stored(store) => {
-                let index = Index::metadata(&store)?;
-                if reader.settings != Settings::default() {
-                    let message = "options for reading XML do not apply to an index; give them to `probxml index`";
-                    return Err(Error::new(ErrorKind::Argument, message).in_file(&name));
-                }
-                let notes = (index.notes.iter().map(|text| Note::new(Level::Note, text)))
-                    .chain(index.warnings.iter().map(|text| Note::new(Level::Warning, text)));
-                let notes = notes.collect();
-                Inner { name, index, notes, stored: Some(store.part(0)?), whole: OnceLock::new() }
-            }
+    fn from_index(
+        name: String,
+        path: Option<&Path>,
+        store: Store,
+        reader: &Reader,
+    ) -> Result<Self> {
+        let source = source_of_index(&store, path)?;
+        if reader.settings.digest().is_some() {
+            let message =
+                Message::from("options for reading XML do not apply to an index; give them to ");
+            let error = Error::new(ErrorKind::Argument, message.control(Control::Index));
+            return Err(error.in_file(&name));
+        }
+        let (part, mut doubts) = (store.part(0)?, Vec::new());
+        let mut doubt = |text: String| {
+            doubts.push(Note::new(Level::Warning, Message::from(text).control(Control::Index)));
         };
-        Ok(Document(Arc::new(inner)))
+        if let Some(xml) = changed_source(&source, path, reader) {
+            doubt(format!(
+                "{} was modified after the index {name} was made, so the answers may be stale; \
+                 make it again with ",
+                xml.display()
+            ));
+        } else if source.remarks.scoring == Scoring::Unchecked
+            && looks_scored(&*part.fetch(&[], Content::Node)?)
+        {
+            doubt(format!("the index {name} {MISREAD}"));
+        }
+        let (notes, whole, stored) = (OnceLock::new(), OnceLock::new(), Some((store, part)));
+        Ok(Document(Arc::new(Inner { name, source, doubts, notes, stored, whole })))
     }
 
     /// Its path as given, or the name given with its bytes.
@@ -134,18 +106,31 @@ impl Document {
 
     /// The size of its XML in bytes.
     pub fn source_bytes(&self) -> u64 {
-        self.0.index.bytes
+        self.0.source.record.bytes
     }
 
-    /// What reading it said: the format recognised, and any scores that were scaled.
+    /// The absolute path of its XML, if that was a file. For an index it is where the file should
+    /// be now.
+    pub fn source_path(&self) -> Option<&Path> {
+        self.0.source.record.path.as_deref()
+    }
+
+    /// What reading it said: the format recognised and what became of its scores. For an index,
+    /// also whether its XML has changed since.
     pub fn notes(&self) -> &[Note] {
-        &self.0.notes
+        self.0.notes.get_or_init(|| {
+            let mut notes = Notes::default();
+            self.0.source.remarks.add_to(&mut notes);
+            notes.extend(self.doubts().iter().cloned());
+            notes.finish()
+        })
     }
 
     /// All its nodes. An index is loaded on the first call.
     pub fn model(&self) -> Result<&model::Document> {
-        if let (None, Some(part)) = (self.0.whole.get(), &self.0.stored) {
+        if let (None, Some((store, part))) = (self.0.whole.get(), &self.0.stored) {
             let whole = part.document()?;
+            store.ensure_unchanged()?;
             self.0.whole.get_or_init(|| whole);
         }
         self.0
@@ -159,79 +144,74 @@ impl Document {
         probxml_xml::write_indented(self.model().map_err(std::io::Error::other)?, out)
     }
 
-    /// Writes its index, replacing any file at `path` atomically. Returns the size in bytes.
+    /// Writes its index, and returns the size in bytes. A file at `path` is replaced atomically,
+    /// unless it is a document or a view: that is an error.
     pub fn write_index(&self, path: impl AsRef<Path>) -> Result<u64> {
         let path = path.as_ref();
-        let source =
-            self.0.index.path.as_ref().and_then(|path| Path::new(path).canonicalize().ok());
-        if source.is_some() && source == path.canonicalize().ok() {
+        if self.source_path().is_some_and(|source| identity::is_same_file(source, path)) {
             let error = Error::new(ErrorKind::Argument, "the index would replace its own source");
             return Err(error.in_file(&path.to_string_lossy()));
         }
+        overwriting::allow_only(path, Some(overwriting::Holds::Index))?;
         let mut writer = FileWriter::create(path, Role::Index)?;
         writer.add(&EncodedPart::new(&[], self.model()?, &[], None)?)?;
-        Ok(writer.commit(&encode_metadata(&self.0.index)?)?)
+        let mut home = Home::of(path);
+        let mut source = self.0.source.clone();
+        source.record.path = self.source_path().map(|xml| home.spell(xml));
+        Ok(writer.commit(&metadata::encode(&IndexInfo { source, home: home.path() })?)?)
     }
 
-    pub(crate) fn fingerprint(&self) -> u128 {
-        self.0.index.fingerprint
+    pub(crate) fn source_info(&self) -> &SourceInfo {
+        &self.0.source
+    }
+
+    /// Warnings that it is a stale or outdated index.
+    pub(crate) fn doubts(&self) -> &[Note] {
+        &self.0.doubts
+    }
+
+    /// The index that it is, if any.
+    pub(crate) fn store(&self) -> Option<&Store> {
+        self.0.stored.as_ref().map(|(store, _)| store)
+    }
+
+    /// Equal for its clones, and for no other document.
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
     }
 
     pub(crate) fn source(&self) -> Result<&dyn Source> {
         Ok(match &self.0.stored {
-            Some(part) => part,
+            Some((_, part)) => part,
             None => self.model()?,
         })
     }
 }
 
+/// What the index at `path` was made from, with the path at which that XML should be now.
+pub(crate) fn source_of_index(store: &Store, path: Option<&Path>) -> Result<SourceInfo> {
+    let IndexInfo { mut source, home } = IndexInfo::of(store)?;
+    let moved = Move::new(home.as_deref(), path);
+    source.record.path = source.record.path.map(|xml| StoredPath(moved.follow(&xml)));
+    Ok(source)
+}
+
+/// The XML of an index, if it is still there and has changed.
+fn changed_source(source: &SourceInfo, index: Option<&Path>, reader: &Reader) -> Option<PathBuf> {
+    let (record, xml) = (&source.record, source.record.path.as_deref()?);
+    if record.is_bare() {
+        // It has no time of its XML, but the XML cannot have changed since unless it is the newer.
+        let modified = |path: &Path| fs::metadata(path).and_then(|about| about.modified()).ok();
+        let has_same_size = fs::metadata(xml).is_ok_and(|about| about.len() == record.bytes);
+        if has_same_size && modified(xml) <= index.and_then(modified) {
+            return None;
+        }
+    }
+    record.has_changed(xml, || current_version(xml, reader).ok()).then(|| xml.to_owned())
+}
+
 impl fmt::Debug for Document {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Document").field("name", &self.0.name).finish_non_exhaustive()
-    }
-}
-
-/// A file that [`Sources::check`] found sound. It displays as one line about the file.
-#[derive(Clone, Debug)]
-pub struct Checked {
-    name: String,
-    summary: String,
-    notes: Vec<Note>,
-}
-
-impl Checked {
-    pub(crate) fn new(input: &Input, reader: &Reader) -> Result<Self> {
-        let (name, opened) = (input.name(), input.open()?);
-        if let Opened::Stored(store) = &opened {
-            store.verify()?;
-            if store.role() == Role::View {
-                let view = View::new(&name, store.clone())?;
-                let summary =
-                    format!("a view of {}, {}", view.xpath(), count(view.result_count(), "result"));
-                return Ok(Checked { name, summary, notes: Vec::new() });
-            }
-        }
-        let document = Document::from_opened(input, opened, reader)?;
-        let nodes = document.model()?;
-        let tally =
-            |is: fn(Kind) -> bool| nodes.nodes().filter(|&node| is(nodes.kind(node))).count();
-        let summary = format!(
-            "{}{}, {}",
-            if document.0.stored.is_some() { "an index of " } else { "" },
-            count(tally(|kind| kind == Kind::Element), "element"),
-            count(tally(|kind| !kind.is_ordinary()), "distributional node"),
-        );
-        Ok(Checked { name, summary, notes: document.notes().to_vec() })
-    }
-
-    /// What reading the file said.
-    pub fn notes(&self) -> &[Note] {
-        &self.notes
-    }
-}
-
-impl fmt::Display for Checked {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: ok, {}", self.name, self.summary)
     }
 }

@@ -7,6 +7,8 @@ use probxml_eval::EvalError;
 use probxml_model::SourceError;
 use probxml_views::ViewError;
 
+use crate::message::{Control, Message};
+
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -38,14 +40,14 @@ pub enum ErrorKind {
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    message: Message,
     file: Option<String>,
     position: Option<(u64, u64)>,
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Error { kind, message: message.to_string(), file: None, position: None }
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
+        Error { kind, message: message.into(), file: None, position: None }
     }
 
     pub(crate) fn io(action: &str, path: &Path, error: impl fmt::Display) -> Self {
@@ -73,7 +75,14 @@ impl Error {
 
     /// The message, without the file and position.
     pub fn message(&self) -> &str {
-        &self.message
+        self.message.as_str()
+    }
+
+    /// The error with each [`Control`] that it mentions called what `name` calls it. `name` also
+    /// gets the value that the control should have, if the message gives one.
+    #[must_use]
+    pub fn reworded(&self, name: impl Fn(Control, Option<&str>) -> Option<String>) -> Self {
+        Error { message: self.message.reworded(name), ..self.clone() }
     }
 
     /// The file at fault. A storage error names its file and byte in the message instead.
@@ -107,7 +116,7 @@ impl fmt::Display for Error {
             (Some(file), None) => write!(f, "{file}: ")?,
             (None, _) => {}
         }
-        f.write_str(&self.message)
+        f.write_str(self.message())
     }
 }
 
@@ -117,7 +126,8 @@ impl From<probxml_xml::ReadError> for Error {
     fn from(error: probxml_xml::ReadError) -> Self {
         let kind = if error.is_limit() { ErrorKind::Limit } else { ErrorKind::Document };
         let position = Some((error.line() as u64, error.column() as u64));
-        Error { position, ..Error::new(kind, error.message()) }
+        let message = Message::from(error.message()).with_remedy(error.remedy());
+        Error { position, ..Error::new(kind, message) }
     }
 }
 
@@ -127,9 +137,10 @@ impl From<EvalError> for Error {
             EvalError::StateBudget(_) => ErrorKind::StateBudget,
             EvalError::ImpossibleEvidence => ErrorKind::ImpossibleEvidence,
             EvalError::UnboundPrefix(ref prefix) | EvalError::AmbiguousPrefix(ref prefix) => {
+                let message = Message::from(&error).then("; bind it with ");
                 return Error::new(
                     ErrorKind::Query,
-                    format!("{error}; bind it with --ns {prefix}=URI"),
+                    message.control_set_to(Control::Namespace, prefix),
                 );
             }
             _ if error.is_limit() => ErrorKind::Limit,

@@ -1,24 +1,22 @@
-//! One file's bytes, or the files of a folder.
+//! From what was named to the documents, each once.
 
-use std::collections::HashSet;
-use std::fs::{self, File};
-use std::io::Read;
-use std::ops::Deref;
+use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use memmap2::Mmap;
-use probxml_store::{Role, SIGNATURE_LEN, Store, has_signature};
+use probxml_store::Store;
+use rayon::prelude::*;
 
-use crate::document::Index;
+use crate::document::source_of_index;
+use crate::files::identity::{self, Mention};
+use crate::files::{Loaded, listing};
+use crate::metadata::SourceInfo;
 use crate::notes::{Level, Notes, count};
+use crate::reading::Reader;
 use crate::{Document, Error, ErrorKind, Result};
 
-/// A file up to this size is cheaper to read than to map.
-const READ_LIMIT: u64 = 1 << 20;
-/// Endings of XML files, besides any that ends in `xml`.
-const ENDINGS: [&str; 9] =
-    ["hocr", "html", "htm", "xhtml", "alto", "page", "emma", "nlsml", "inkml"];
+/// Fewer inputs than this are looked at on one thread.
+const PARALLEL_INPUTS: usize = 64;
 
 #[derive(Clone)]
 pub(crate) enum Input {
@@ -29,26 +27,11 @@ pub(crate) enum Input {
     Unreadable(Error),
 }
 
-pub(crate) enum Opened {
-    Xml(Bytes),
-    Stored(Store),
-    Loaded(Document),
-}
-
-pub(crate) enum Bytes {
-    Mapped(Mmap),
-    Shared(Arc<Vec<u8>>),
-}
-
-impl Deref for Bytes {
-    type Target = [u8];
-
-    fn deref(&self) -> &[u8] {
-        match self {
-            Bytes::Mapped(map) => map,
-            Bytes::Shared(bytes) => bytes,
-        }
-    }
+/// An input that is ready to be queried.
+pub(crate) enum Opened<'a> {
+    /// Not yet parsed, so that a query can keep only what it needs.
+    Xml(crate::files::XmlFile<'a>),
+    Document(Document),
 }
 
 impl Input {
@@ -64,7 +47,7 @@ impl Input {
     pub(crate) fn path(&self) -> Option<&Path> {
         match self {
             Input::Path(path) => Some(path),
-            _ => None,
+            Input::Bytes(..) | Input::Document(_) | Input::Unreadable(_) => None,
         }
     }
 
@@ -73,118 +56,205 @@ impl Input {
         match self {
             Input::Path(path) => fs::metadata(path).map_or(0, |about| about.len()),
             Input::Bytes(_, bytes) => bytes.len() as u64,
-            _ => 0,
+            Input::Document(_) | Input::Unreadable(_) => 0,
         }
     }
 
-    pub(crate) fn open(&self) -> Result<Opened> {
-        let bytes = match self {
-            Input::Path(path) => load(path).map_err(|error| Error::io("read", path, error))?,
-            Input::Bytes(_, bytes) => Bytes::Shared(bytes.clone()),
-            Input::Document(document) => return Ok(Opened::Loaded(document.clone())),
+    /// Opens an index, but leaves XML as bytes.
+    pub(crate) fn open(&self, reader: &Reader) -> Result<Opened<'_>> {
+        let loaded = match self {
+            Input::Path(path) => Loaded::from_path(path)?,
+            Input::Bytes(name, bytes) => Loaded::from_memory(name, bytes)?,
+            Input::Document(document) => return Ok(Opened::Document(document.clone())),
             Input::Unreadable(error) => return Err(error.clone()),
         };
-        if !has_signature(&bytes[..bytes.len().min(SIGNATURE_LEN)]) {
-            return Ok(Opened::Xml(bytes));
+        match loaded {
+            Loaded::Xml(file) => Ok(Opened::Xml(file)),
+            stored => Document::new(self.name(), self.path(), stored, reader).map(Opened::Document),
         }
-        Ok(Opened::Stored(match (bytes, self.path()) {
-            (Bytes::Mapped(_), Some(path)) => Store::open(path)?,
-            (bytes, _) => Store::from_bytes(bytes.to_vec(), self.name())?,
-        }))
+    }
+
+    /// Opens an index, or reads XML whole.
+    pub(crate) fn document(&self, reader: &Reader) -> Result<Document> {
+        match self.open(reader)? {
+            Opened::Xml(file) => Document::new(self.name(), self.path(), Loaded::Xml(file), reader),
+            Opened::Document(document) => Ok(document),
+        }
+    }
+
+    /// The index or view that it is, if it is a sound one. A pipe is not looked into.
+    pub(crate) fn store(&self) -> Option<Store> {
+        match self {
+            Input::Path(path) if path.is_file() && listing::is_stored(path) => {
+                Store::open(path).ok()
+            }
+            Input::Bytes(name, bytes) => match Loaded::from_memory(name, bytes) {
+                Ok(Loaded::Stored(store)) => Some(store),
+                _ => None,
+            },
+            Input::Path(_) | Input::Document(_) | Input::Unreadable(_) => None,
+        }
     }
 }
 
-fn load(path: &Path) -> std::io::Result<Bytes> {
-    let mut file = File::open(path)?;
-    let about = file.metadata()?;
-    if about.is_file() && about.len() > READ_LIMIT {
-        // SAFETY: the file must not be changed in place while it is mapped. That cannot be
-        // enforced, so `Sources::path` states it as a condition, as every tool that maps files must.
-        #[allow(unsafe_code)]
-        if let Ok(map) = unsafe { Mmap::map(&file) } {
-            return Ok(Bytes::Mapped(map));
-        }
-    }
-    let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes)?;
-    Ok(Bytes::Shared(Arc::new(bytes)))
-}
-
-/// Replaces each folder by the documents below it, in the order of their names. A file counts
-/// once, however often it is named: files are taken as independent, and a file is not so of itself.
-pub(crate) fn expand(inputs: &[Input], notes: &mut Notes) -> Vec<Input> {
-    let mut expanded = Vec::new();
+/// Replaces each folder by the XML files and indexes below it, in the order of their names.
+pub(crate) fn list_folders(inputs: &[Input], notes: &mut Notes) -> Vec<Input> {
+    let mut listed = Vec::new();
     for input in inputs {
-        match input.path().filter(|path| path.is_dir()) {
-            Some(folder) => list_folder(folder, &mut expanded, notes),
-            None => expanded.push(input.clone()),
+        let Some(folder) = input.path().filter(|path| path.is_dir()) else {
+            listed.push(input.clone());
+            continue;
+        };
+        let (name, listing) = (input.name(), listing::list(folder));
+        if listing.files.is_empty() {
+            let error = Error::new(ErrorKind::Argument, "the folder has no XML files or indexes");
+            listed.push(Input::Unreadable(error.in_file(&name)));
+        } else if listing.skipped > 0 {
+            let files = count(listing.skipped, "file");
+            notes.add(Level::Note, format!("{name}: skipped {files}: neither XML nor an index"));
         }
+        listed.extend(
+            listing.files.into_iter().map(|f| f.map_or_else(Input::Unreadable, Input::Path)),
+        );
     }
-    if inputs.len() > 1 {
-        let mut seen = HashSet::new();
-        expanded.retain(|input| {
-            input
-                .path()
-                .and_then(|path| path.canonicalize().ok())
-                .is_none_or(|path| seen.insert(path))
-        });
-    }
-    expanded
+    listed
 }
 
-fn list_folder(folder: &Path, into: &mut Vec<Input>, notes: &mut Notes) {
-    let (before, mut skipped) = (into.len(), 0);
-    let walk = walkdir::WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
-    for entry in walk.filter_entry(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
-    {
-        match entry {
-            Ok(entry) if entry.file_type().is_dir() => {}
-            Ok(entry) if is_document(&entry, folder) => into.push(Input::Path(entry.into_path())),
-            Ok(_) => skipped += 1,
-            Err(error) => {
-                let path = error.path().unwrap_or(folder).to_owned();
-                into.push(Input::Unreadable(Error::io("list", &path, std::io::Error::from(error))));
+/// The documents of these inputs, each once: documents are taken as independent, and none is so of
+/// itself. Of an XML file and what was made from it, the file is kept.
+pub(crate) fn documents(inputs: &[Input], reader: &Reader, notes: &mut Notes) -> Vec<Input> {
+    let mut inputs = list_folders(inputs, notes);
+    if inputs.len() < 2 {
+        return inputs;
+    }
+    let _span = tracing::info_span!("identify", files = inputs.len()).entered();
+    let evidence: Vec<_> = match inputs.len() < PARALLEL_INPUTS {
+        true => inputs.iter().map(Evidence::of).collect(),
+        false => inputs.par_iter().map(Evidence::of).collect(),
+    };
+    let mentions: Vec<_> = (0..inputs.len()).map(|i| evidence[i].mention(&inputs[i], i)).collect();
+    let mut selection =
+        Selection { inputs: &inputs, evidence: &evidence, notes, repeats: Vec::new() };
+    let mut keep = vec![false; inputs.len()];
+    for group in identity::group(&mentions, reader) {
+        selection.choose(&group).into_iter().for_each(|index| keep[index] = true);
+    }
+    selection.tell_of_repeats();
+    let mut keep = keep.into_iter();
+    inputs.retain(|_| keep.next() == Some(true));
+    inputs
+}
+
+/// What can be learnt of an input without reading it.
+pub(crate) enum Evidence {
+    File(Option<Box<Metadata>>),
+    /// An index, or a document in memory that was read from a file.
+    Made(Box<SourceInfo>),
+    Memory(usize),
+}
+
+impl Evidence {
+    pub(crate) fn of(input: &Input) -> Self {
+        let made = |store: Store| source_of_index(&store, input.path()).ok();
+        match input {
+            Input::Path(path) => {
+                let about = fs::metadata(path).ok();
+                let is_stored =
+                    about.as_ref().is_some_and(Metadata::is_file) && listing::is_stored(path);
+                let source = is_stored.then(|| input.store().and_then(made)).flatten();
+                source.map_or(Evidence::File(about.map(Box::new)), |s| Evidence::Made(s.into()))
+            }
+            Input::Bytes(_, bytes) => match input.store().and_then(made) {
+                Some(source) => Evidence::Made(source.into()),
+                None => Evidence::Memory(Arc::as_ptr(bytes).addr()),
+            },
+            Input::Document(document)
+                if document.source_path().is_none() && document.store().is_none() =>
+            {
+                Evidence::Memory(document.address())
+            }
+            Input::Document(document) => Evidence::Made(document.source_info().clone().into()),
+            Input::Unreadable(error) => Evidence::Memory(std::ptr::from_ref(error).addr()),
+        }
+    }
+
+    /// `holder` must differ from that of every other input or view.
+    pub(crate) fn mention<'a>(&'a self, input: &'a Input, holder: usize) -> Mention<'a> {
+        match self {
+            Evidence::File(about) => {
+                Mention::File(input.path().unwrap_or(Path::new("")), about.as_deref())
+            }
+            Evidence::Made(source) => {
+                let record = &source.record;
+                Mention::Made { record, place: record.path.as_deref(), holder }
+            }
+            Evidence::Memory(address) => Mention::Memory(*address),
+        }
+    }
+}
+
+/// Chooses among the inputs that are one document.
+struct Selection<'a> {
+    inputs: &'a [Input],
+    evidence: &'a [Evidence],
+    notes: &'a mut Notes,
+    /// Each input that is left out under another name, and the one that is kept for it.
+    repeats: Vec<(usize, usize)>,
+}
+
+impl Selection<'_> {
+    /// The file itself if it is there. Else the first index of each content: nothing tells whether
+    /// those are versions of one document, or several documents that passed through one path.
+    fn choose(&mut self, group: &[usize]) -> Vec<usize> {
+        let evidence = self.evidence;
+        let source = |index: usize| match &evidence[index] {
+            Evidence::Made(source) => Some(source),
+            Evidence::File(_) | Evidence::Memory(_) => None,
+        };
+        if let Some(&file) = group.iter().find(|&&index| source(index).is_none()) {
+            group.iter().filter(|&&other| other != file).for_each(|&o| self.leave_out(o, file));
+            return vec![file];
+        }
+        let mut kept: Vec<(usize, &SourceInfo)> = Vec::new();
+        for (index, new) in group.iter().filter_map(|&index| Some((index, &**source(index)?))) {
+            let (name, version) = (self.inputs[index].name(), &new.record.version);
+            match kept.iter().find(|(_, old)| old.record.version.has_same_content(version)) {
+                Some(&(first, old)) if old.options != new.options => {
+                    let first = self.inputs[first].name();
+                    let text = format!(
+                        "{name} is left out: it is the same document as {first}, read with other options"
+                    );
+                    self.notes.add(Level::Warning, text);
+                }
+                Some(&(first, _)) => self.leave_out(index, first),
+                None => kept.push((index, new)),
             }
         }
+        if let [(first, _), (second, _), ..] = kept[..] {
+            let [first, second] = [first, second].map(|index| self.inputs[index].name());
+            let text = format!(
+                "{first} and {second} were made from one file at different times, and count as \
+                 two documents; if one is an older version of the other, leave it out"
+            );
+            self.notes.add(Level::Warning, text);
+        }
+        kept.into_iter().map(|(index, _)| index).collect()
     }
-    let name = folder.to_string_lossy();
-    if into.len() == before {
-        let error = Error::new(ErrorKind::Argument, "the folder has no XML files or indexes");
-        into.push(Input::Unreadable(error.in_file(&name)));
-    } else if skipped > 0 {
-        let files = count(skipped, "file");
-        notes.add(Level::Note, format!("{name}: skipped {files}: not XML, or made from XML there"));
-    }
-}
 
-/// By its ending, or else its first bytes. An index is left out if its source is in the folder.
-fn is_document(entry: &walkdir::DirEntry, folder: &Path) -> bool {
-    let name = entry.file_name().to_string_lossy().to_ascii_lowercase();
-    let ending = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |parts| parts.1);
-    let path = entry.path();
-    // A broken link counts, so that it is reported; a pipe or a device does not.
-    if !entry.file_type().is_file() && fs::metadata(path).is_ok_and(|about| !about.is_file()) {
-        return false;
+    fn leave_out(&mut self, repeat: usize, kept: usize) {
+        if self.inputs[repeat].name() != self.inputs[kept].name() {
+            self.repeats.push((repeat, kept));
+        }
     }
-    if ending.ends_with("xml") || ENDINGS.contains(&ending) {
-        return true;
-    }
-    let mut start = Vec::new();
-    if File::open(path).and_then(|f| f.take(SIGNATURE_LEN as u64).read_to_end(&mut start)).is_err()
-    {
-        return false;
-    }
-    if !has_signature(&start) {
-        return ending.is_empty() && start.starts_with(b"<?xml");
-    }
-    let Ok(store) = Store::open(path) else { return true };
-    let source = Index::metadata(&store).ok().and_then(|index| index.path);
-    let source = source.and_then(|path| Path::new(&path).canonicalize().ok());
-    store.role() == Role::Index
-        && !source.zip(folder.canonicalize().ok()).is_some_and(|(s, folder)| s.starts_with(folder))
-}
 
-/// The path that finds the file from any working directory.
-pub(crate) fn absolute(path: &Path) -> String {
-    std::path::absolute(path).as_deref().unwrap_or(path).to_string_lossy().into_owned()
+    fn tell_of_repeats(self) {
+        let Some(&(repeat, kept)) = self.repeats.first() else { return };
+        let [repeat, kept] = [repeat, kept].map(|index| self.inputs[index].name());
+        let more = match self.repeats.len() - 1 {
+            0 => String::new(),
+            more => format!("; likewise {}", count(more, "more file")),
+        };
+        let text = format!("{repeat} is left out, as it is the same document as {kept}{more}");
+        self.notes.add(Level::Note, text);
+    }
 }

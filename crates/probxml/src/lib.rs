@@ -29,15 +29,21 @@
 
 mod advise;
 mod answers;
+mod check;
 mod document;
 pub mod draw;
 mod error;
 mod explain;
+mod files;
 mod input;
+mod message;
+mod metadata;
 mod notes;
+pub mod overwriting;
 mod preview;
 mod query;
 mod reading;
+mod remarks;
 mod sample;
 mod sources;
 mod views;
@@ -54,9 +60,11 @@ pub use probxml_xpath as xpath;
 
 pub use advise::{Advice, Proposal, advise};
 pub use answers::{Answer, AnswerIter, Answers, AnyAnswer};
-pub use document::{Checked, Document};
+pub use check::Checked;
+pub use document::Document;
 pub use error::{Error, ErrorKind, Result};
 pub use explain::{Choice, Explanation, Outcome};
+pub use message::Control;
 pub use notes::{Level, Note};
 pub use query::{Query, QueryOptions};
 pub use reading::ReadOptions;

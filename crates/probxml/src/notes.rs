@@ -2,6 +2,10 @@
 
 use std::fmt;
 
+use probxml_xml::{Remark, ScoreSummary};
+
+use crate::message::{Control, Message};
+
 /// Warnings past this many are only counted.
 const MAX_WARNINGS: usize = 10;
 
@@ -21,11 +25,11 @@ pub enum Level {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Note {
     level: Level,
-    text: String,
+    text: Message,
 }
 
 impl Note {
-    pub(crate) fn new(level: Level, text: impl Into<String>) -> Self {
+    pub(crate) fn new(level: Level, text: impl Into<Message>) -> Self {
         Note { level, text: text.into() }
     }
 
@@ -36,7 +40,19 @@ impl Note {
 
     /// The line, without its level.
     pub fn text(&self) -> &str {
-        &self.text
+        self.text.as_str()
+    }
+
+    /// As [`Error::reworded`](crate::Error::reworded).
+    #[must_use]
+    pub fn reworded(&self, name: impl Fn(Control, Option<&str>) -> Option<String>) -> Self {
+        Note { level: self.level, text: self.text.reworded(name) }
+    }
+
+    /// A remark of the XML reader, in these words.
+    pub(crate) fn of_remark(words: &str, remark: &Remark) -> Self {
+        let level = if remark.is_warning() { Level::Warning } else { Level::Note };
+        Note::new(level, Message::from(words).with_remedy(remark.remedy()))
     }
 }
 
@@ -47,19 +63,20 @@ impl fmt::Display for Note {
             Level::Warning => "warning",
             Level::Hint => "hint",
         };
-        write!(f, "{level}: {}", self.text)
+        write!(f, "{level}: {}", self.text())
     }
 }
 
-/// The notes of many files: each said once, and not too many.
+/// The notes of many files: each said once, not too many, and their scores summed up.
 #[derive(Default)]
 pub(crate) struct Notes {
+    scores: ScoreSummary,
     notes: Vec<Note>,
     warnings: usize,
 }
 
 impl Notes {
-    pub(crate) fn add(&mut self, level: Level, text: impl Into<String>) {
+    pub(crate) fn add(&mut self, level: Level, text: impl Into<Message>) {
         self.extend([Note::new(level, text)]);
     }
 
@@ -75,7 +92,13 @@ impl Notes {
         }
     }
 
+    pub(crate) fn count_scores(&mut self, scores: &ScoreSummary) {
+        self.scores.merge(scores);
+    }
+
     pub(crate) fn finish(mut self) -> Vec<Note> {
+        let scores = self.scores.remarks();
+        self.notes.splice(..0, scores.iter().map(|remark| Note::of_remark(remark.text(), remark)));
         if self.warnings > MAX_WARNINGS {
             let more = count(self.warnings - MAX_WARNINGS, "more warning");
             self.notes.push(Note::new(Level::Warning, format!("{more}, not shown")));

@@ -7,10 +7,11 @@ use probxml_model::{Document, Projection};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128_with_seed};
 
-use crate::notes::{Level, Note};
+use crate::message::{Control, Message};
+use crate::remarks::Remarks;
 use crate::{Error, ErrorKind, Result};
 
-/// How to read XML. The values are those of the command line's flags, and are checked when used.
+/// How to read XML. The values are given as text, and checked when they are used.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct ReadOptions(pub(crate) Settings);
 
@@ -21,9 +22,27 @@ pub(crate) struct Settings {
     format: Option<String>,
     rules: Vec<String>,
     scale: Option<String>,
-    pub(crate) strict: bool,
+    strict: bool,
     dtd: Option<String>,
     encoding: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    floor: Option<String>,
+}
+
+impl Settings {
+    /// A hash of them, or `None` for the defaults.
+    pub(crate) fn digest(&self) -> Option<u64> {
+        (*self != Settings::default()).then(|| self.seed())
+    }
+
+    /// Whether they turn scores into probabilities, whatever the document looks like.
+    pub(crate) fn has_rules(&self) -> bool {
+        !self.rules.is_empty()
+    }
+
+    fn seed(&self) -> u64 {
+        xxh3_64(&serde_json::to_vec(self).unwrap_or_default())
+    }
 }
 
 impl ReadOptions {
@@ -32,42 +51,50 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// Reads documents as this format, such as `alto`; `plain` turns scores off (`--as`).
+    /// Reads documents as this format, such as `alto`; `plain` turns scores off.
     #[must_use]
     pub fn format(mut self, format: &str) -> Self {
         self.0.format = Some(format.to_ascii_lowercase()).filter(|format| format != "auto");
         self
     }
 
-    /// Adds a rule that says which elements are uncertain and where their score is (`--rule`).
+    /// Adds a rule that says which elements are uncertain and where their score is.
     #[must_use]
     pub fn rule(mut self, rule: &str) -> Self {
         self.0.rules.push(rule.to_owned());
         self
     }
 
-    /// Sets the score that means certain, such as `100` (`--scale`).
+    /// Sets the score that means certain, such as `100`.
     #[must_use]
     pub fn scale(mut self, scale: &str) -> Self {
         self.0.scale = Some(scale.to_owned());
         self
     }
 
-    /// Refuses exclusive scores that sum above 1, instead of scaling them (`--strict`).
+    /// Counts a score below this probability, such as `0.01`, as that probability. An element
+    /// that is scored 0 can then still be an answer.
+    #[must_use]
+    pub fn floor(mut self, floor: &str) -> Self {
+        self.0.floor = Some(floor.to_owned());
+        self
+    }
+
+    /// Refuses exclusive scores that sum above 1, instead of scaling them.
     #[must_use]
     pub fn strict(mut self, strict: bool) -> Self {
         self.0.strict = strict;
         self
     }
 
-    /// Reads documents in this encoding, whatever they declare (`--encoding`).
+    /// Reads documents in this encoding, whatever they declare.
     #[must_use]
     pub fn encoding(mut self, encoding: &str) -> Self {
         self.0.encoding = Some(encoding.to_owned());
         self
     }
 
-    /// Takes entities and attribute defaults from this DTD file, which is read now (`--dtd`).
+    /// Takes entities and attribute defaults from this DTD file, which is read now.
     pub fn dtd(mut self, path: impl AsRef<std::path::Path>) -> Result<Self> {
         let path = path.as_ref();
         let bytes = std::fs::read(path).map_err(|error| Error::io("read", path, error))?;
@@ -85,30 +112,35 @@ pub(crate) struct Reader {
     seed: u64,
 }
 
-fn parse<T: FromStr<Err: Display>>(flag: &str, text: &str) -> Result<T> {
-    text.parse().map_err(|error| Error::new(ErrorKind::Argument, format!("{flag} {text}: {error}")))
+fn parse<T: FromStr<Err: Display>>(control: Control, text: &str) -> Result<T> {
+    text.parse().map_err(|error| {
+        let message = Message::default().control_set_to(control, text).then(format!(": {error}"));
+        Error::new(ErrorKind::Argument, message)
+    })
 }
 
 impl Reader {
     pub(crate) fn new(settings: &Settings) -> Result<Self> {
         let mut options = probxml_xml::ReadOptions::new().strict(settings.strict);
         if let Some(format) = &settings.format {
-            options = options.format(parse("--as", format)?);
+            options = options.format(parse(Control::Format, format)?);
         }
         for rule in &settings.rules {
-            options = options.rule(parse("--rule", rule)?);
+            options = options.rule(parse(Control::Rule, rule)?);
         }
         if let Some(scale) = &settings.scale {
-            options = options.scale(parse("--scale", scale)?);
+            options = options.scale(parse(Control::Scale, scale)?);
+        }
+        if let Some(floor) = &settings.floor {
+            options = options.floor(parse(Control::Floor, floor)?);
         }
         if let Some(encoding) = &settings.encoding {
-            options = options.encoding(parse("--encoding", encoding)?);
+            options = options.encoding(parse(Control::Encoding, encoding)?);
         }
         if let Some(dtd) = &settings.dtd {
             options = options.dtd(dtd.as_str());
         }
-        let seed = xxh3_64(&serde_json::to_vec(settings).unwrap_or_default());
-        Ok(Reader { options, settings: settings.clone(), seed })
+        Ok(Reader { options, settings: settings.clone(), seed: settings.seed() })
     }
 
     /// Identifies the p-document that these bytes are read as.
@@ -116,22 +148,20 @@ impl Reader {
         xxh3_128_with_seed(bytes, self.seed)
     }
 
+    /// The document, whole or projected, and what there is to say of it. Remarks call it `name`.
     pub(crate) fn read(
         &self,
         name: &str,
         bytes: &[u8],
         projection: Option<&Projection>,
-    ) -> Result<(Document, Vec<Note>)> {
+    ) -> Result<(Document, Remarks)> {
         let _span = tracing::info_span!("read", file = name, bytes = bytes.len()).entered();
         let reading = match projection {
             Some(projection) => probxml_xml::read_projected(bytes, &self.options, projection),
             None => probxml_xml::read(bytes, &self.options),
         };
         let reading = reading.map_err(|error| Error::from(error).in_file(name))?;
-        let note = reading.note().map(|note| Note::new(Level::Note, note));
-        let warnings =
-            reading.warnings().iter().map(|w| Note::new(Level::Warning, format!("{name}: {w}")));
-        let notes = note.into_iter().chain(warnings).collect();
-        Ok((reading.into_document(), notes))
+        let remarks = Remarks::new(name, &reading);
+        Ok((reading.into_document(), remarks))
     }
 }

@@ -7,7 +7,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 
-use crate::document::Checked;
 use crate::input::{self, Input};
 use crate::notes::Notes;
 use crate::reading::Reader;
@@ -23,7 +22,10 @@ type Progress = Arc<dyn Fn(u64, u64) + Send + Sync>;
 /// Documents, views of them, or both.
 ///
 /// With only views, no document is opened. With both, a document is answered from the views if they
-/// were made from exactly its bytes and have a plan. Documents are independent of each other.
+/// were made from exactly its bytes and have a plan.
+///
+/// Documents are independent of each other, and each counts once: under all its names, and together
+/// with any index of it. Separate files count separately, even with equal content.
 #[derive(Clone, Default)]
 pub struct Sources {
     pub(crate) inputs: Vec<Input>,
@@ -39,8 +41,8 @@ impl Sources {
         Self::default()
     }
 
-    /// Adds an XML file (gzipped or not), an index, or a folder of them. A large file is mapped
-    /// into memory, and must not be changed in place while it is read.
+    /// Adds an XML file (gzipped or not), an index, or a folder of them. A file that changes
+    /// while it is read gives an error.
     #[must_use]
     pub fn path(mut self, path: impl AsRef<Path>) -> Self {
         self.inputs.push(Input::Path(path.as_ref().to_owned()));
@@ -88,27 +90,14 @@ impl Sources {
 
     /// Reads the one document that was added.
     pub fn open(&self) -> Result<Document> {
-        match &input::expand(&self.inputs, &mut Notes::default())[..] {
-            [input] => Document::load(input, &self.reader()?),
+        let reader = self.reader()?;
+        match &input::documents(&self.inputs, &reader, &mut Notes::default())[..] {
+            [input] => input.document(&reader),
             all => Err(Error::new(
                 ErrorKind::Argument,
                 format!("expected one document, found {}", all.len()),
             )),
         }
-    }
-
-    /// Reads each file in full, view files too, and calls `each` with what it is or what is wrong.
-    pub fn check(&self, mut each: impl FnMut(Result<Checked>)) -> Result<()> {
-        let (inputs, reader) = (input::expand(&self.inputs, &mut Notes::default()), self.reader()?);
-        self.in_rounds(
-            &inputs,
-            Input::size,
-            |_, input| Checked::new(input, &reader),
-            |round| {
-                round.into_iter().for_each(&mut each);
-                Ok(())
-            },
-        )
     }
 
     pub(crate) fn reader(&self) -> Result<Reader> {
@@ -145,6 +134,14 @@ impl Sources {
             start = end;
         }
         Ok(())
+    }
+}
+
+impl Document {
+    /// Reads an XML file or opens an index, with the default options. For other options and for
+    /// bytes, see [`Sources::open`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Sources::new().path(path).open()
     }
 }
 

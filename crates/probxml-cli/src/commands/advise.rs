@@ -1,15 +1,16 @@
 //! `probxml advise`
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use probxml::{Advice, Query, ViewKind};
+use probxml::{Advice, Proposal, Query, ViewKind};
 use serde_json::json;
 
 use crate::flags::{self, Prefixes, Reading, Style};
-use crate::output::{self, size};
+use crate::output::{self, shell, size};
 use crate::status::Status;
 use crate::terminal::Progress;
 
@@ -65,7 +66,7 @@ impl Advise {
         let parse =
             |line: &str| Ok((line.to_owned(), Query::with_options(line, self.prefixes.options())?));
         let (texts, queries): (Vec<_>, Vec<_>) =
-            flags::parse_lines(&self.queries, parse)?.into_iter().unzip();
+            flags::parse_lines(&self.queries, self.reading.encoding(), parse)?.into_iter().unzip();
         ensure!(!queries.is_empty(), "{}: there are no queries", self.queries.display());
         let document = self.reading.document(&self.file)?;
         let budget = match self.budget {
@@ -111,29 +112,29 @@ impl Advise {
                 size(view.bytes),
                 listed(&view.serves)
             );
-            let mut words = vec![
-                view.xpath.clone(),
-                self.file.to_string_lossy().into_owned(),
-                "--views".into(),
-                "views".into(),
-            ];
-            words.extend((view.kind == ViewKind::Provenance).then(|| "--provenance".to_owned()));
-            words.extend(self.reading.words());
-            text += &format!(
-                "probxml view add {} {}\n",
-                view.name,
-                words.iter().map(|w| quoted(w)).collect::<Vec<_>>().join(" ")
-            );
+            text += &self.command(view);
         }
         if !advice.unserved.is_empty() {
             text += &format!("\n# No view within the budget serves:\n{}", listed(&advice.unserved));
         }
         text
     }
-}
 
-/// One word for a POSIX shell.
-fn quoted(word: &str) -> String {
-    let plain = word.chars().all(|c| c.is_ascii_alphanumeric() || "/._-=".contains(c));
-    if plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    /// The line that stores a view.
+    fn command(&self, view: &Proposal) -> String {
+        let is_flag = self.file != Path::new("-")
+            && self.file.as_os_str().as_encoded_bytes().starts_with(b"-");
+        let file = if is_flag { Path::new(".").join(&self.file) } else { self.file.clone() };
+        let mut words: Vec<OsString> = vec![
+            (&view.name).into(),
+            (&view.xpath).into(),
+            file.into(),
+            "--views".into(),
+            "views".into(),
+        ];
+        words.extend((view.kind == ViewKind::Provenance).then(|| "--provenance".into()));
+        words.extend(self.reading.words());
+        let words: Vec<_> = words.iter().map(|word| shell::quoted(word)).collect();
+        format!("probxml view add {}\n", words.join(" "))
+    }
 }

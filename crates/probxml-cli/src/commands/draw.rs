@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
 use clap::Args;
-use probxml::Query;
 use probxml::draw::{self, DrawOptions};
+use probxml::{Query, overwriting};
 
 use super::plan::{self, Definitions};
 use crate::flags::{Evaluation, Reading};
@@ -27,8 +27,11 @@ pub(crate) struct Draw {
     /// An XML file or an index; - is standard input
     file: Option<PathBuf>,
     /// The query
-    #[arg(long, value_name = "XPATH", visible_aliases = ["pattern", "plan"])]
+    #[arg(long, value_name = "XPATH", visible_alias = "pattern")]
     query: Option<String>,
+    /// The query whose plan over the views is drawn
+    #[arg(long, value_name = "XPATH", conflicts_with = "query")]
+    plan: Option<String>,
     /// Cut a document to this many nodes
     #[arg(long, value_name = "N", default_value_t = 60)]
     max_nodes: usize,
@@ -46,7 +49,19 @@ pub(crate) struct Draw {
 impl Draw {
     pub(crate) fn run(self) -> Result<Status> {
         let options = self.evaluation.options();
-        let dot = match (&self.file, &self.query) {
+        if let Some(path) = output::file(self.output.as_deref()) {
+            let mut inputs = self.file.as_deref().into_iter().chain(self.views.view_file());
+            inputs.try_for_each(|input| output::spare(input, path))?;
+            self.reading.spare_dtd(path)?;
+            overwriting::allow_only(path, None)?;
+        }
+        if self.plan.is_some() && self.views.is_empty() {
+            let drawn = if self.file.is_some() { "document" } else { "pattern" };
+            terminal::say(format_args!(
+                "warning: there is no plan without views, so this draws only the {drawn}; give --views, --view or --view-file"
+            ));
+        }
+        let dot = match (&self.file, self.query.as_ref().or(self.plan.as_ref())) {
             (Some(file), query) => {
                 ensure!(
                     self.views.is_empty(),
@@ -59,7 +74,7 @@ impl Draw {
             }
             (None, Some(query)) if self.views.is_empty() => draw::pattern(&options.parse(query)?),
             (None, Some(query)) => {
-                let (report, views) = self.views.plan(query, &options)?;
+                let (report, views) = self.views.plan(query, &options, self.reading.encoding())?;
                 let Some(found) = report.plan() else {
                     terminal::say(format_args!(
                         "error: there is no plan to draw: {}",

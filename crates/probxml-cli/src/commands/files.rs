@@ -1,9 +1,11 @@
 //! `probxml index`, `check` and `convert`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::Args;
+use probxml::overwriting::{self, Holds};
+use probxml::{Checked, xml};
 
 use crate::flags::Reading;
 use crate::output::{self, size};
@@ -28,6 +30,7 @@ pub(crate) struct Index {
 
 impl Index {
     pub(crate) fn run(self) -> Result<Status> {
+        self.reading.spare_dtd(&self.output)?;
         let document = self.reading.document(&self.file)?;
         let bytes = Progress::during("indexing", |_| document.write_index(&self.output))?;
         terminal::say(format_args!("note: wrote {}, {}", self.output.display(), size(bytes)));
@@ -54,26 +57,23 @@ pub(crate) struct Check {
 
 impl Check {
     pub(crate) fn run(self) -> Result<Status> {
-        let (mut status, mut printed, mut said) = (Status::Done, Ok(()), Vec::new());
+        let (mut status, mut printed, mut sound) = (Status::Done, Ok(()), Vec::new());
         let sources = self.reading.sources(&self.files)?;
         Progress::during("checking", |bar| {
             bar.follow(sources).check(|checked| {
                 bar.suspend(|| match checked {
                     Ok(checked) => {
-                        checked
-                            .notes()
-                            .iter()
-                            .filter(|note| !said.contains(*note))
-                            .for_each(terminal::say);
-                        said = checked.notes().to_vec();
+                        terminal::say_notes(checked.own_notes());
                         if printed.is_ok() {
-                            printed = output::print(checked);
+                            printed = output::print(&checked);
                         }
+                        sound.push(checked);
                     }
                     Err(error) => status.note_failure(error),
                 });
             })
         })?;
+        terminal::say_notes(&Checked::sum_up(&sound));
         printed?;
         let Some(folder) = &self.views else { return Ok(status) };
         for view in probxml::ViewFolder::new(folder).list()? {
@@ -103,9 +103,25 @@ pub(crate) struct Convert {
 
 impl Convert {
     pub(crate) fn run(self) -> Result<Status> {
+        if let Some(path) = output::file(self.output.as_deref()) {
+            self.reading.spare_dtd(path)?;
+            // A document may be converted in place, and an earlier conversion written over.
+            let is_expendable = overwriting::is_same_file(&self.file, path) || !has_scores(path);
+            overwriting::allow_only(path, is_expendable.then_some(Holds::Document))?;
+        }
         let document = self.reading.document(&self.file)?;
         document.model()?;
         output::to_file(self.output.as_deref(), |out| document.write_xml(out))?;
         Ok(Status::Done)
     }
+}
+
+/// Whether the file takes probabilities from scores, as none that `convert` wrote does.
+fn has_scores(path: &Path) -> bool {
+    let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten().unwrap_or_default();
+    xml::read(&bytes, &xml::ReadOptions::new()).is_ok_and(|reading| {
+        let document = reading.document();
+        reading.format() != xml::Format::Native
+            && document.nodes().any(|node| !document.kind(node).is_ordinary())
+    })
 }

@@ -1,7 +1,7 @@
 //! `probxml plan`
 
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args};
@@ -29,6 +29,9 @@ pub(crate) struct Plan {
     more_views: Vec<String>,
     #[command(flatten)]
     views: Definitions,
+    /// Read --view-file in this encoding, if it is not Unicode
+    #[arg(long, value_name = "NAME", requires = "view_file")]
+    encoding: Option<String>,
     /// The form of the output
     #[arg(long, value_enum, default_value = "text")]
     format: Style,
@@ -59,16 +62,24 @@ impl Definitions {
         self.views.is_none() && self.view.is_empty() && self.view_file.is_none()
     }
 
+    pub(super) fn view_file(&self) -> Option<&Path> {
+        self.view_file.as_deref()
+    }
+
     /// The report, and the views that it speaks of.
     pub(super) fn plan(
         &self,
         xpath: &str,
         options: &QueryOptions,
+        encoding: Option<&str>,
     ) -> Result<(Report, Vec<rewrite::View>)> {
         let (query, planning) = (options.parse(xpath)?, self.planning.options());
         let mut views = Vec::new();
         if let Some(folder) = &self.views {
             let all = Views::open(folder)?;
+            for error in all.damaged() {
+                terminal::say(format_args!("warning: {error}; this view is left out"));
+            }
             let group = all.best_group(&query, &planning);
             if group.len() < all.len() {
                 let others = all.len() - group.len();
@@ -82,7 +93,7 @@ impl Definitions {
             views.push(define(text, options).with_context(|| format!("--view {text}"))?);
         }
         if let Some(file) = &self.view_file {
-            views.extend(flags::parse_lines(file, |line| define(line, options))?);
+            views.extend(flags::parse_lines(file, encoding, |line| define(line, options))?);
         }
         let mut names = HashSet::new();
         for view in &views {
@@ -113,7 +124,8 @@ pub(super) fn status(report: &Report) -> Status {
 impl Plan {
     pub(crate) fn run(mut self) -> Result<Status> {
         self.views.view.append(&mut self.more_views);
-        let (report, _) = self.views.plan(&self.xpath, &self.prefixes.options())?;
+        let (report, _) =
+            self.views.plan(&self.xpath, &self.prefixes.options(), self.encoding.as_deref())?;
         match self.format {
             Style::Text => output::print(&report)?,
             Style::Json => json::print(&report)?,

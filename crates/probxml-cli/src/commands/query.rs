@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use probxml::{EstimateOptions, Fraction, QueryOptions, Views};
 
@@ -17,6 +17,7 @@ use crate::terminal::{self, Progress};
 Examples:
   probxml query '//person[name=\"Rick\"]/bonus' staff.xml --exact
   probxml query '//String[@CONTENT=\"Lorem\"]' pages --top 10 --format jsonl
+  probxml query '//String' page.xml --column word=@CONTENT --column x=@HPOS --format csv
   probxml query '//bonus[laptop]' staff.xml --boolean --given 'not(//name[.=\"John\"])'
   probxml query '//person/bonus[laptop]' --views views")]
 pub(crate) struct Query {
@@ -43,6 +44,9 @@ pub(crate) struct Query {
     /// Add a preview of each answer's content to JSON lines
     #[arg(long)]
     preview: bool,
+    /// Put an attribute of the answer or of an ancestor on its row, as x=@HPOS or line=../@ID; may be repeated
+    #[arg(long, value_name = "NAME=XPATH", value_parser = column, conflicts_with = "boolean")]
+    column: Vec<(String, String)>,
     #[command(flatten)]
     evaluation: Evaluation,
     #[command(flatten)]
@@ -74,6 +78,11 @@ fn probability(text: &str) -> Result<Fraction> {
     let probability: Fraction = text.parse()?;
     ensure!(probability <= Fraction::ONE, "it is above 1");
     Ok(probability)
+}
+
+fn column(text: &str) -> Result<(String, String)> {
+    let (name, path) = text.split_once('=').context("expected NAME=XPATH")?;
+    Ok((name.to_owned(), path.to_owned()))
 }
 
 impl Query {
@@ -119,6 +128,7 @@ impl Query {
         let mut options = self.evaluation.options().planning(self.planning.options());
         options = self.min_prob.iter().cloned().fold(options, QueryOptions::min_probability);
         options = self.top.into_iter().fold(options, QueryOptions::top);
+        options = self.column.iter().fold(options, |all, (name, path)| all.column(name, path));
         let Estimate { approximate, error, confidence, seed } = self.estimate;
         if approximate {
             options = options

@@ -1,16 +1,19 @@
 //! `probxml sample`
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
-use probxml::{Sampler, World};
+use probxml::overwriting::{self, Holds};
+use probxml::{Document, Sampler, World};
 use serde::Serialize;
 
 use crate::flags::{Evaluation, Reading};
 use crate::output::{self, json};
 use crate::status::Status;
+
+const COMMENT_START: &str = "<!-- probability ";
 
 /// Write random possible worlds, or the most likely run, as ordinary XML
 #[derive(Args)]
@@ -63,6 +66,7 @@ impl Sample {
     pub(crate) fn run(self) -> Result<Status> {
         let sampler = Sampler::new(&self.evaluation.options())?;
         let document = self.reading.document(&self.file)?;
+        self.spare_documents(&document)?;
         if self.most_likely {
             self.write(1, &sampler.most_likely(&document)?)?;
         } else {
@@ -73,21 +77,46 @@ impl Sample {
         Ok(Status::Done)
     }
 
+    /// Fails, before anything is written, if a world would replace a file that is no earlier world.
+    fn spare_documents(&self, input: &Document) -> Result<()> {
+        let Some(Ok(entries)) = self.output.as_ref().map(std::fs::read_dir) else { return Ok(()) };
+        for path in entries.flatten().map(|entry| entry.path()) {
+            let number = path.file_stem().and_then(|stem| stem.to_str()?.parse().ok());
+            let number = number.filter(|number| (1..=self.count).contains(number));
+            if number.is_some_and(|number| self.path(number).as_ref() == Some(&path)) {
+                output::spare(&self.file, &path)?;
+                input.source_path().map_or(Ok(()), |xml| output::spare(xml, &path))?;
+                overwriting::allow_only(&path, is_world(&path).then_some(Holds::Document))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn path(&self, number: usize) -> Option<PathBuf> {
+        self.output.as_ref().map(|folder| folder.join(format!("{number}.xml")))
+    }
+
     fn write(&self, number: usize, world: &World) -> Result<()> {
         if let Some(folder) = &self.output {
             std::fs::create_dir_all(folder)
                 .with_context(|| format!("{}: cannot create it", folder.display()))?;
         }
-        let path = self.output.as_ref().map(|folder| folder.join(format!("{number}.xml")));
-        output::to_file(path.as_deref(), |out| write_world(out, world, self.format))
+        output::to_file(self.path(number).as_deref(), |out| write_world(out, world, self.format))
     }
+}
+
+/// Whether the file ends as those that this command writes do.
+fn is_world(path: &Path) -> bool {
+    let text = path.is_file().then(|| std::fs::read_to_string(path).ok()).flatten();
+    let end = text.as_deref().and_then(|text| text.rsplit_once(COMMENT_START));
+    end.is_some_and(|(_, end)| end.ends_with(" -->\n") && !end.contains('<'))
 }
 
 fn write_world(out: &mut dyn Write, world: &World, form: Form) -> io::Result<()> {
     match form {
         Form::Xml => {
             world.write_xml(&mut *out)?;
-            writeln!(out, "<!-- probability {} -->", world.probability())
+            writeln!(out, "{COMMENT_START}{} -->", world.probability())
         }
         Form::Jsonl => {
             let mut xml = Vec::new();

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
-use probxml::{Content, QueryOptions, Sources, ViewDefinition, ViewFolder, ViewKind, Views};
+use probxml::{
+    Content, Level, Note, QueryOptions, Sources, ViewDefinition, ViewFolder, ViewKind, Views,
+};
 use serde::Serialize;
 
 use crate::flags::{Kind, Prefixes, Reading, Style};
@@ -142,7 +144,7 @@ fn announce(action: &str, view: &probxml::View) {
 struct Description<'a> {
     name: &'a str,
     xpath: &'a str,
-    kind: &'static str,
+    kind: String,
     results: usize,
     nested: bool,
     exact: bool,
@@ -159,11 +161,7 @@ impl<'a> Description<'a> {
         Description {
             name: view.name(),
             xpath: view.xpath(),
-            kind: match view.kind() {
-                ViewKind::Copy => "copy",
-                ViewKind::Provenance => "provenance",
-                _ => "plain",
-            },
+            kind: format!("{:?}", view.kind()).to_lowercase(),
             results: view.result_count(),
             nested: view.has_nested_results(),
             exact: view.has_exact_fractions(),
@@ -177,7 +175,7 @@ impl<'a> Description<'a> {
     }
 
     fn size(&self) -> String {
-        match self.kind {
+        match self.kind.as_str() {
             "provenance" => {
                 format!("{} ({} provenance)", size(self.bytes), size(self.provenance_bytes))
             }
@@ -231,7 +229,7 @@ fn list(views: &[probxml::View], format: Style) -> Result<()> {
             let row = |v: Description<'_>| {
                 vec![
                     v.name.into(),
-                    v.kind.into(),
+                    v.kind.clone(),
                     v.results.to_string(),
                     v.size(),
                     v.status,
@@ -258,10 +256,12 @@ fn show(view: &probxml::View, top: usize, format: Style) -> Result<()> {
         QueryOptions::new().top(top).content(Content::Preview),
     )?;
     let results = query.answers(&Sources::new().views(Views::new([view.clone()])))?;
+    let is_warning = |note: &&Note| note.level() == Level::Warning;
+    terminal::say_notes(&Vec::from_iter(results.notes().iter().filter(is_warning).cloned()));
     let rows = [
         ("name", about.name.to_owned()),
         ("xpath", about.xpath.to_owned()),
-        ("kind", about.kind.to_owned()),
+        ("kind", about.kind.clone()),
         (
             "results",
             format!("{}{}", about.results, if about.nested { ", some nested" } else { "" }),

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use clap::ValueEnum;
 use probxml::xml::escape_attribute;
-use probxml::{Answer, Answers, AnyAnswer, Content, EstimateOptions, Probability};
+use probxml::{Answer, Answers, AnyAnswer, Content, EstimateOptions, Float, Fraction, Probability};
 use rayon::prelude::*;
 
 use super::json::{self, Chance};
@@ -81,18 +81,19 @@ pub(crate) fn write_answers(
     match format {
         Format::Table => write_table(out, answers, files),
         Format::Jsonl => {
-            in_blocks(out, answers, |out, rows| write_lines(out, rows, estimate, preview))
+            in_blocks(out, answers, |out, rows| write_lines(out, rows, answers, preview))
         }
         Format::Csv => {
-            let mut header = vec!["probability", "id", "path", "file"];
-            let probability = answers.get(0).map(|answer| fields(answer.probability(), estimate));
-            header.extend(probability.into_iter().flatten().skip(1).map(|field| field.0));
-            writeln!(out, "{},preview", header.join(","))?;
+            let mut csv = csv::Writer::from_writer(&mut *out);
+            csv.write_record(csv_header(answers).iter().map(|name| inert(name)))?;
+            csv.flush()?;
+            drop(csv);
             in_blocks(out, answers, |out, rows| {
                 let mut csv = csv::Writer::from_writer(out);
                 for &answer in rows {
                     let cells = answer_fields(answer, estimate).into_iter().map(|field| field.1);
-                    csv.write_record(cells.chain([answer.preview()]).map(|cell| inert(&cell)))?;
+                    let cells = cells.chain([answer.preview()]).chain(column_cells(answer));
+                    csv.write_record(cells.map(|cell| inert(&cell)))?;
                 }
                 csv.flush()
             })
@@ -103,6 +104,12 @@ pub(crate) fn write_answers(
                 rows.iter().try_for_each(|&answer| {
                     write!(out, "<answer{}>", attributes(&answer_fields(answer, estimate)))?;
                     answer.write_xml(&mut *out)?;
+                    for (name, value) in answers.column_names().iter().zip(answer.columns()) {
+                        let value = value.map(|value| ("value", value.to_owned()));
+                        let fields =
+                            Vec::from_iter([("name", name.clone())].into_iter().chain(value));
+                        write!(out, "<column{}/>", attributes(&fields))?;
+                    }
                     writeln!(out, "</answer>")
                 })
             })?;
@@ -111,13 +118,31 @@ pub(crate) fn write_answers(
     }
 }
 
+/// The same with no answers as with some. A column that has the name of a field gets a prefix.
+fn csv_header(answers: &Answers) -> Vec<String> {
+    let example = if answers.is_exact() { Fraction::ONE.into() } else { Float::ONE.into() };
+    let mut fixed: Vec<_> = fields(&example, answers.estimate()).iter().map(|f| f.0).collect();
+    fixed.splice(1..1, ["id", "path", "file"]);
+    fixed.push("preview");
+    let own = answers.column_names().iter().map(|name| match fixed.contains(&name.as_str()) {
+        true => format!("columns.{name}"),
+        false => name.clone(),
+    });
+    fixed.iter().map(|&name| name.to_owned()).chain(own).collect()
+}
+
+fn column_cells(answer: Answer<'_>) -> impl Iterator<Item = String> {
+    answer.columns().map(|value| value.unwrap_or_default().to_owned())
+}
+
 /// Output is a large part of a fast query, so the parts that neighbours share are encoded once.
 fn write_lines(
     out: &mut Vec<u8>,
     rows: &[Answer<'_>],
-    estimate: Option<&EstimateOptions>,
+    all: &Answers,
     preview: bool,
 ) -> io::Result<()> {
+    let (estimate, columns) = (all.estimate(), all.column_names());
     let (mut chance, mut file, mut text) = (Vec::new(), Vec::new(), String::new());
     let mut last: Option<Answer<'_>> = None;
     for &answer in rows {
@@ -145,6 +170,9 @@ fn write_lines(
         if preview {
             json::field(out, "preview", &answer.preview())?;
         }
+        if !columns.is_empty() {
+            json::object_field(out, "columns", columns.iter().zip(answer.columns()))?;
+        }
         out.extend_from_slice(b"}\n");
     }
     Ok(())
@@ -158,6 +186,7 @@ fn write_table(out: &mut dyn Write, answers: &Answers, files: bool) -> io::Resul
         let mut cells = vec![format!("{mark}{:.6}", probability.float())];
         cells.extend(probability.exact().map(ToString::to_string));
         cells.extend(files.then(|| answer.file().to_owned()));
+        cells.extend(column_cells(answer));
         cells.extend([answer.path(), answer.preview()]);
         cells
     };
@@ -168,6 +197,7 @@ fn write_table(out: &mut dyn Write, answers: &Answers, files: bool) -> io::Resul
     ];
     header.extend(first.probability().exact().map(|_| "exact".to_owned()));
     header.extend(files.then(|| "file".to_owned()));
+    header.extend(answers.column_names().iter().cloned());
     header.extend(["path", "content"].map(str::to_owned));
     let table = Table::fitting(answers.iter().take(BLOCK).map(row).chain([header.clone()]));
     table.write_row(&mut *out, &header)?;
@@ -249,6 +279,9 @@ fn attributes(fields: &[(&str, String)]) -> String {
 
 /// A cell that no spreadsheet runs as a formula.
 fn inert(cell: &str) -> String {
-    let live = cell != "-" && cell.trim_start().starts_with(['=', '+', '-', '@']);
+    // A negative number, such as a coordinate, is no formula.
+    let is_number =
+        cell.strip_prefix('-').is_some_and(|n| n.bytes().all(|b| b.is_ascii_digit() || b == b'.'));
+    let live = !is_number && cell.trim_start().starts_with(['=', '+', '-', '@']);
     format!("{}{}", if live { "'" } else { "" }, printable(cell))
 }

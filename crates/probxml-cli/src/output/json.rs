@@ -61,6 +61,16 @@ pub(super) fn field(out: &mut Vec<u8>, name: &'static str, text: &str) -> io::Re
     Ok(())
 }
 
+/// Adds an object with these entries, in this order, to an open object.
+pub(super) fn object_field(
+    out: &mut Vec<u8>,
+    name: &'static str,
+    entries: impl Iterator<Item = (impl Serialize, impl Serialize)>,
+) -> io::Result<()> {
+    write!(out, ",\"{name}\":")?;
+    Ok(serde_json::Serializer::with_formatter(out, Printable).collect_map(entries)?)
+}
+
 /// Prints the value as one line.
 pub(crate) fn print(value: &impl Serialize) -> anyhow::Result<()> {
     super::to_stdout(|out| line(out, value))

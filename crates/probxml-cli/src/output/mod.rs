@@ -2,12 +2,14 @@
 
 mod answers;
 pub(crate) mod json;
+pub(crate) mod shell;
 mod table;
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use probxml::overwriting;
 
 pub(crate) use answers::{Format, write_answers, write_any_answer};
 pub(crate) use table::{Table, short, size};
@@ -24,26 +26,27 @@ pub(crate) fn print(text: impl std::fmt::Display) -> Result<()> {
     to_stdout(|out| writeln!(out, "{}", text.trim_end_matches('\n')))
 }
 
-/// Runs `write` on the file, or on standard output. An ordinary file is replaced only once all is
-/// written.
+/// The file that `-o` names, unless it stands for standard output.
+pub(crate) fn file(output: Option<&Path>) -> Option<&Path> {
+    output.filter(|&path| path != "-")
+}
+
+/// Runs `write` on the file, or on standard output. A file is replaced only once all is written.
 pub(crate) fn to_file(
-    path: Option<&Path>,
+    output: Option<&Path>,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
-    let Some(path) = path.filter(|&path| path != "-") else { return to_stdout(write) };
-    let fill = |file: &std::fs::File| {
-        let mut out = BufWriter::new(file);
-        write(&mut out).and_then(|()| out.flush())
-    };
-    let written = if path.symlink_metadata().is_ok_and(|about| !about.is_file()) {
-        std::fs::File::create(path).and_then(|file| fill(&file))
-    } else {
-        let create = |path: &Path| std::fs::File::create_new(path);
-        let folder = path.parent().unwrap_or(Path::new("."));
-        tempfile::Builder::new().make_in(folder, create).and_then(|file| {
-            fill(file.as_file())?;
-            file.persist(path).map(drop).map_err(io::Error::from)
-        })
-    };
-    written.with_context(|| format!("{}: cannot write it", path.display()))
+    let Some(path) = file(output) else { return to_stdout(write) };
+    overwriting::write(path, write).with_context(|| format!("{}: cannot write it", path.display()))
+}
+
+/// Fails if writing to `output` would destroy `input`, which is `-` for standard input.
+pub(crate) fn spare(input: &Path, output: &Path) -> Result<()> {
+    let input = if input == "-" { Path::new("/dev/stdin") } else { input };
+    ensure!(
+        !(output.is_file() && overwriting::is_same_file(input, output)),
+        "{}: this is an input, which would be lost; write to another file",
+        output.display()
+    );
+    Ok(())
 }

@@ -3,13 +3,15 @@
 use std::io::{self, Write};
 
 use probxml::Probability;
+use unicode_width::UnicodeWidthStr;
 
 use crate::terminal::printable;
 
 /// A longer cell pushes its own row out, and no other.
 const MAX_WIDTH: usize = 110;
 
-/// The widths of some columns.
+/// The widths of some columns, in the cells of a terminal: a Chinese character takes two, and a
+/// combining accent none.
 pub(crate) struct Table(Vec<usize>);
 
 impl Table {
@@ -19,7 +21,7 @@ impl Table {
         for row in rows {
             widths.resize(widths.len().max(row.as_ref().len()), 0);
             for (width, cell) in widths.iter_mut().zip(row.as_ref()) {
-                *width = printable(cell).chars().count().min(MAX_WIDTH).max(*width);
+                *width = printable(cell).width().min(MAX_WIDTH).max(*width);
             }
         }
         Table(widths)
@@ -28,7 +30,8 @@ impl Table {
     pub(crate) fn write_row(&self, mut out: impl Write, row: &[String]) -> io::Result<()> {
         let used = row.iter().rposition(|cell| !cell.is_empty()).unwrap_or(0);
         for (cell, width) in row[..used].iter().zip(&self.0) {
-            write!(out, "{:width$}  ", printable(cell))?;
+            let cell = printable(cell);
+            write!(out, "{cell}{:padding$}  ", "", padding = width.saturating_sub(cell.width()))?;
         }
         writeln!(out, "{}", printable(row.get(used).map_or("", String::as_str)))
     }

@@ -1,12 +1,16 @@
 //! The command, as a user meets it.
 #![cfg(unix)]
 
+mod documents;
 mod examples;
 mod faults;
 mod messages;
+mod nothing_lost;
 mod outputs;
 mod paper;
 mod released;
+mod scores;
+mod text;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};

@@ -17,7 +17,7 @@ fn bad_input_has_a_place_and_status_2() {
          probxml query //a probability.xml
          probxml query //a mux.xml
          probxml query //a missing.xml
-         probxml query '//person[1]' staff.xml
+         probxml query '//person[$n]' staff.xml
          probxml query //x:a staff.xml
          probxml query //name staff.xml --given '//laptop and not(//laptop)'
          probxml query //name staff.xml --as nonsense

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, overload
 
 from . import _chance, _columns
@@ -35,6 +35,8 @@ class Answer(Chance):
     """A line of its content for people, unless `preview=False`."""
     xml: str | None
     """Its whole subtree in the native format, with `xml=True`."""
+    columns: Mapping[str, str | None] = field(default_factory=dict, hash=False)
+    """The attributes that `columns=` asked for, by name. One that is absent is `None`."""
 
 
 # Not a subclass of Sequence: Polars would then read it object by object, and not as Arrow.
@@ -59,6 +61,7 @@ class Answers:
         estimate: Estimate | None,
     ) -> None:
         self._columns = columns
+        self._own = [key for key in columns if key.startswith(_columns.OWN_PREFIX)]
         self.notes = notes
         self.failures = failures
         self.estimate = estimate
@@ -94,10 +97,11 @@ class Answers:
         """The answers as a table, without a copy. It needs the extra `probxml[arrow]`.
 
         The columns are `probability`, `log10`, `id`, `path`, `file` and `value`, and where they
-        apply `exact` (a string like `27/40`), `preview`, `xml` and `estimate` (true).
+        apply `exact` (a string like `27/40`), `preview`, `xml`, those that `columns=` asked for,
+        and `estimate` (true).
         """
         names = [*_columns.NAMES, *(name for name in _columns.OPTIONAL if name in self._columns)]
-        return _columns.to_arrow(self._columns, names, self.estimate is not None)
+        return _columns.to_arrow(self._columns, names + self._own, self.estimate is not None)
 
     def to_pandas(self) -> pandas.DataFrame:
         """The table of `to_arrow` as a pandas DataFrame."""
@@ -122,4 +126,8 @@ class Answers:
             value=_columns.optional_text(columns["value"], row),
             preview=_columns.optional_text(columns.get("preview"), row),
             xml=_columns.optional_text(columns.get("xml"), row),
+            columns={
+                key.removeprefix(_columns.OWN_PREFIX): _columns.optional_text(columns[key], row)
+                for key in self._own
+            },
         )

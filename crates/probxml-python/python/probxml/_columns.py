@@ -14,6 +14,14 @@ if TYPE_CHECKING:
 NUMBERS = ("probability", "log10")
 NAMES = (*NUMBERS, "id", "path", "file", "value")
 OPTIONAL = ("exact", "preview", "xml")
+OWN_PREFIX = "columns."
+_TAKEN = {*NAMES, *OPTIONAL, "estimate", "warning", "error"}
+
+
+def title(key: str) -> str:
+    """What a table calls a column. One of the user's own keeps its prefix only if it must."""
+    name = key.removeprefix(OWN_PREFIX)
+    return key if name.lower() in _TAKEN else name
 
 
 def number(column: _Column, row: int) -> float:
@@ -51,7 +59,7 @@ def to_arrow(columns: _Columns, names: Iterable[str], is_estimate: bool) -> pyar
             offsets = column["offsets"] or bytes(8)
             kind, buffers = pyarrow.large_string(), [column["validity"], offsets, column["data"]]
         shared = [pyarrow.py_buffer(buffer) for buffer in buffers]
-        arrays[name] = pyarrow.Array.from_buffers(kind, column["rows"], shared)
+        arrays[title(name)] = pyarrow.Array.from_buffers(kind, column["rows"], shared)
     if is_estimate:
         arrays["estimate"] = pyarrow.repeat(True, columns["file"]["rows"])
     return pyarrow.table(arrays)

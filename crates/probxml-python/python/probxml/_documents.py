@@ -45,7 +45,10 @@ class Document:
         return self._native.to_xml()
 
     def write_index(self, path: Path) -> int:
-        """Writes its index, replacing any file at `path` atomically. Returns the size in bytes."""
+        """Writes its index, and returns the size in bytes.
+
+        A file at `path` is replaced atomically, unless it is a document or a view.
+        """
         return self._native.write_index(os.fsdecode(path))
 
 

@@ -43,6 +43,7 @@ _Outcome: TypeAlias = tuple[list[str], str, _Chance, _Chance]
 _Choice: TypeAlias = tuple[str, str, float, list[_Outcome]]
 _Input: TypeAlias = str | Document | tuple[str, bytes]
 _Files: TypeAlias = Sequence[tuple[str, _Input | None]]
+_Views: TypeAlias = str | Sequence[View]
 _Named: TypeAlias = Sequence[tuple[str, str, str]]
 
 @final
@@ -51,7 +52,7 @@ class Sources:
         cls,
         inputs: Sequence[_Input],
         reading: _Options,
-        views: Sequence[View] | None,
+        views: _Views | None,
         keep_going: bool,
     ) -> Self: ...
     def open(self) -> Document: ...
@@ -115,7 +116,7 @@ def materialize_each(
     definitions: Sequence[Definition], files: _Files, reading: _Options
 ) -> list[tuple[str | None, list[_Cell]]]: ...
 def plan(
-    xpath: str, stored: Sequence[View], definitions: _Named, kind: str | None, evaluation: _Options
+    xpath: str, stored: _Views, definitions: _Named, kind: str | None, evaluation: _Options
 ) -> tuple[str, str, str]: ...
 def views_needed(xpath: str, definitions: _Named, evaluation: _Options) -> set[str]: ...
 def set_threads(count: int) -> None: ...

@@ -21,6 +21,7 @@ class ReadOptions(TypedDict, total=False):
     format: str | None
     rules: str | Sequence[str] | None
     scale: Number | None
+    floor: Number | None
     strict: bool
     dtd: Path | None
     encoding: str | None
@@ -65,6 +66,7 @@ class AnswerOptions(ChanceOptions, total=False):
     min_prob: Number | None
     preview: bool
     xml: bool
+    columns: Mapping[str, str] | None
 
 
 def check(options: Mapping[str, Any], allowed: type) -> None:
@@ -88,6 +90,7 @@ def reading(options: Mapping[str, Any]) -> dict[str, object]:
         "format": options.get("format"),
         "rules": _strings(options.get("rules")),
         "scale": _number(options.get("scale")),
+        "floor": _number(options.get("floor")),
         "strict": bool(options.get("strict")),
         "dtd": options.get("dtd"),
         "encoding": options.get("encoding"),
@@ -116,6 +119,7 @@ def evaluation(options: Mapping[str, Any]) -> dict[str, object]:
         **{name: None if count is None else whole(name, count) for name, count in counts.items()},
         "given": _strings(options.get("given")),
         "namespaces": _namespaces(options.get("namespaces") or {}),
+        "columns": list((options.get("columns") or {}).items()),
         "min_prob": _number(options.get("min_prob")),
         "estimate": bound and (bound.error, bound.confidence, seed),
         "strategy": options.get("strategy", "cheapest"),

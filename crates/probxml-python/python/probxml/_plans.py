@@ -51,6 +51,7 @@ def plan(
     different documents are never combined: it plans over the group that comes nearest to a plan.
     """
     _options.check(options, PlanOptions)
+    stored: str | list[_native.View]
     if isinstance(views, Mapping):
         stored, definitions = [], [(name, text, "plain") for name, text in views.items()]
     else:

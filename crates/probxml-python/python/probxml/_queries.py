@@ -43,10 +43,11 @@ def query(
         namespaces: A URI for each prefix, which otherwise means what it does in the document.
         preview: Keep a line of each answer's content. On by default.
         xml: Keep each answer's whole subtree.
+        columns: Attributes of each answer or its ancestors, by name, as `{"line": "../@ID"}`.
         approximate: Estimate from random worlds, within `error` with `confidence`, from `seed`.
         format: Read XML as this format, such as `alto`, instead of recognising it.
-        rules, scale, strict, dtd, encoding, state_budget, strategy, budget: As the command line's
-            flags of these names.
+        rules, scale, floor, strict, dtd, encoding, state_budget, strategy, budget: As the command
+            line's flags of these names.
     """
     _options.check(options, AnswerOptions)
     compiled = _native.Query(xpath, _options.evaluation({"preview": True, "top": top, **options}))

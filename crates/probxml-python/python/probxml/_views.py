@@ -144,10 +144,12 @@ def materialize(
     return View(definition.materialize(name, sources))
 
 
-def open_views(views: Views) -> list[_native.View]:
+def open_views(views: Views) -> str | list[_native.View]:
     """What the compiled module takes for `views`."""
     if isinstance(views, str | os.PathLike):
-        views = ViewFolder(views)
+        return os.fsdecode(views)
+    if isinstance(views, ViewFolder):
+        return views.path
     found = [views] if isinstance(views, View) else list(views)
     for view in found:
         if not isinstance(view, View):

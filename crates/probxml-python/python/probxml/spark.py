@@ -202,13 +202,15 @@ def _cell(cell: Mapping[str, Any] | None) -> tuple[bytes | None, str | None]:
 
 def _answer_names(options: Mapping[str, Any]) -> list[str]:
     optional = (name for name in _columns.OPTIONAL if options.get(name))
-    return [*_columns.NAMES, *optional, "warning", "error"]
+    own = (_columns.OWN_PREFIX + name for name in options.get("columns") or ())
+    return [*_columns.NAMES, *optional, *own, "warning", "error"]
 
 
 def _answer_schema(options: Mapping[str, Any]) -> types.StructType:
     schema = types.StructType()
     for name in _answer_names(options):
-        schema.add(name, types.DoubleType() if name in _columns.NUMBERS else types.StringType())
+        kind = types.DoubleType() if name in _columns.NUMBERS else types.StringType()
+        schema.add(_columns.title(name), kind)
     return schema.add("estimate", types.BooleanType()) if options.get("approximate") else schema
 
 

@@ -14,6 +14,7 @@ pub(super) struct Hints(Option<Gaps>);
 
 #[derive(Default)]
 struct Gaps {
+    has_answers: bool,
     /// Names of the query that no document has, each with the nearest name and its distance.
     missing: Vec<(String, Option<(usize, String)>)>,
     /// The first step of the query, and the root element that it does not match.
@@ -23,7 +24,7 @@ struct Gaps {
 impl Hints {
     /// For a document with an answer.
     pub(super) fn none() -> Self {
-        Hints(Some(Gaps::default()))
+        Hints(Some(Gaps { has_answers: true, ..Gaps::default() }))
     }
 
     /// For a document without one. A view may lack the names of the `definitions` that made it.
@@ -52,7 +53,7 @@ impl Hints {
             })
             .filter(|(first, root)| first != root && !wanted.contains(first))
             .map(|(first, root)| (first.to_owned(), root.to_owned()));
-        Hints(Some(Gaps { missing, root }))
+        Hints(Some(Gaps { has_answers: false, missing, root }))
     }
 
     pub(super) fn merge(&mut self, other: Hints) {
@@ -60,6 +61,7 @@ impl Hints {
             self.0 = self.0.take().or(other.0);
             return;
         };
+        ours.has_answers |= theirs.has_answers;
         ours.root.take_if(|_| theirs.root.is_none());
         ours.missing.retain_mut(|(name, nearest)| {
             let Some((_, other)) = theirs.missing.iter().find(|entry| entry.0 == *name) else {
@@ -68,6 +70,16 @@ impl Hints {
             *nearest = nearest.take().into_iter().chain(other.clone()).min();
             true
         });
+    }
+
+    /// Whether some document had an answer, returned or not.
+    pub(super) fn found_something(&self) -> bool {
+        self.0.as_ref().is_some_and(|gaps| gaps.has_answers)
+    }
+
+    /// Whether documents were read, and none had an answer.
+    pub(super) fn found_nothing(&self) -> bool {
+        self.0.is_some() && !self.found_something()
     }
 
     pub(super) fn notes(self) -> impl Iterator<Item = Note> {

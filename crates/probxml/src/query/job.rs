@@ -1,262 +1,176 @@
-//! A query on one document, from its file or from views.
+//! Running a task on one document, from its file or from views.
 
 use std::borrow::Cow;
 
-use probxml_model::{Content, Document, Float, NodeId, Probability, Projection, Source};
 use probxml_views::Extension;
 
 use super::hints::Hints;
-use super::routes::{Method, Route, Routes};
-use crate::answers::Batch;
+use super::routes::{Method, Need, Route, Routes, list};
+use super::task::{Place, Rest, Task};
+use crate::files::Version;
 use crate::input::{Input, Opened};
+use crate::message::{Control, Message};
 use crate::notes::{Level, Note};
 use crate::reading::Reader;
-use crate::views::Origin;
-use crate::{Error, ErrorKind, Query, Result};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Goal {
-    Answers,
-    AnyAnswer,
-}
+use crate::remarks::{MISREAD, Remarks};
+use crate::views::PartInfo;
+use crate::{Document, Error, ErrorKind, Query, Result};
 
 pub(super) enum Job<'a> {
     Input(Input),
     /// One of the documents that a route's views were made from.
-    Stored(&'a Route, &'a Origin),
+    Stored(&'a Route, &'a PartInfo),
 }
 
 impl Job<'_> {
     pub(super) fn size(&self) -> u64 {
         match self {
             Job::Input(input) => input.size(),
-            Job::Stored(_, origin) => origin.bytes,
+            Job::Stored(_, part) => part.source.record.bytes,
         }
     }
 }
 
-#[expect(clippy::large_enum_variant, reason = "there is one for each file, and it is moved once")]
-pub(super) enum Yield {
-    Nothing,
-    Answers(Batch),
-    Any(Probability),
-}
-
-pub(super) struct Done {
-    pub(super) result: Yield,
+/// What one document gave, and what there is to say of it.
+pub(super) struct Done<T> {
+    pub(super) output: T,
+    pub(super) file: String,
+    /// Known at least where the outputs of several documents are combined.
+    pub(super) version: Option<Version>,
+    pub(super) remarks: Remarks,
     pub(super) notes: Vec<Note>,
     pub(super) hints: Hints,
     pub(super) from_views: bool,
 }
 
-/// What all the jobs of one query share.
-pub(super) struct Execution<'a> {
-    query: &'a Query,
-    goal: Goal,
-    reader: Reader,
-    routes: Option<&'a Routes>,
-    jobs: usize,
-    /// XML is read once, so this keeps the content of every candidate.
-    with_content: Projection,
-    /// Stored documents give content later, for the answers that are returned.
-    without_content: Projection,
-}
-
-/// One job's document, as far as it has been read.
-struct Visible<'a> {
-    index: usize,
-    file: &'a str,
-    document: Cow<'a, Document>,
-    /// Where the content of answers is, if not in `document`.
-    content: Option<&'a dyn Source>,
-    route: Option<&'a Route>,
-}
-
-impl<'a> Execution<'a> {
-    pub(super) fn new(
-        query: &'a Query,
-        goal: Goal,
-        reader: Reader,
-        routes: Option<&'a Routes>,
-        jobs: usize,
-    ) -> Self {
-        let content = if goal == Goal::Answers { query.options.content } else { Content::Node };
-        let [with_content, without_content] =
-            [content, Content::Node].map(|c| query.evaluator.projection(c));
-        Execution { query, goal, reader, routes, jobs, with_content, without_content }
+impl<T> Done<T> {
+    fn new(at: &Place<'_>, (output, hints): (T, Hints), remarks: Remarks) -> Self {
+        let (file, from_views) = (at.file.to_owned(), matches!(at.rest, Rest::Views(..)));
+        Done { output, file, version: None, remarks, notes: Vec::new(), hints, from_views }
     }
+}
 
-    pub(super) fn run(&self, index: usize, job: &Job<'_>) -> Result<Done> {
+/// What all the jobs of one query share.
+pub(super) struct Execution<'a, T> {
+    pub(super) query: &'a Query,
+    pub(super) task: &'a T,
+    pub(super) reader: &'a Reader,
+    pub(super) routes: Option<&'a Routes<'a>>,
+    pub(super) jobs: usize,
+}
+
+impl<T: Task> Execution<'_, T> {
+    pub(super) fn run(&self, number: usize, job: &Job<'_>) -> Result<Done<T::Output>> {
+        let place = |file| Place { file, number, count: self.jobs, rest: Rest::Gone };
         match job {
-            Job::Stored(route, origin) => {
-                self.on_views(index, &origin.file, route, origin.fingerprint)
+            Job::Stored(route, part) => {
+                let done =
+                    self.on_sound_views(&place(&part.file), route, part.fingerprint(), false)?;
+                Ok(Done { version: Some(part.source.record.version), ..done })
             }
             Job::Input(input) => {
                 let file = input.name();
-                self.on_input(index, &file, input).map_err(|error| error.in_file(&file))
+                self.on_input(&place(&file), input).map_err(|error| error.in_file(&file))
             }
         }
     }
 
-    fn on_input(&self, index: usize, file: &str, input: &Input) -> Result<Done> {
-        let visible = |document, content| Visible { index, file, document, content, route: None };
-        match input.open()? {
-            Opened::Xml(bytes) => {
-                if let Some(done) = self.try_views(index, file, || self.reader.fingerprint(&bytes))
-                {
-                    return done;
-                }
-                let (document, notes) = self.reader.read(file, &bytes, Some(&self.with_content))?;
-                Ok(Done { notes, ..self.evaluate(visible(Cow::Owned(document), None))? })
-            }
-            opened => {
-                let document = crate::Document::from_opened(input, opened, &self.reader)?;
-                if let Some(done) = self.try_views(index, file, || document.fingerprint()) {
-                    return done;
-                }
-                let source = document.source()?;
-                let excerpt = tracing::info_span!("read", file)
-                    .in_scope(|| source.project(&self.without_content))?;
-                let done = self.evaluate(visible(excerpt, Some(source)))?;
-                Ok(Done { notes: document.notes().to_vec(), ..done })
+    fn on_input(&self, at: &Place<'_>, input: &Input) -> Result<Done<T::Output>> {
+        match input.open(self.reader)? {
+            Opened::Xml(file) => file.read(|bytes| self.on_xml(at, bytes)),
+            Opened::Document(document) => {
+                let done = self.on_document(at, &document);
+                document.store().map_or(Ok(()), |store| store.ensure_unchanged())?;
+                let mut done = done?;
+                done.notes.splice(..0, document.doubts().iter().cloned());
+                Ok(Done { version: Some(document.source_info().record.version), ..done })
             }
         }
+    }
+
+    fn on_xml(&self, at: &Place<'_>, bytes: &[u8]) -> Result<Done<T::Output>> {
+        let is_combined = T::NEED == Need::AnyAnswer && self.jobs > 1;
+        let unpacked = if is_combined { probxml_xml::unpack(bytes)? } else { bytes.into() };
+        let version = is_combined.then(|| Version::of(bytes, &unpacked, self.reader));
+        let done = self.try_views(at, || self.reader.fingerprint(bytes)).unwrap_or_else(|| {
+            let projection = self.task.projection(false);
+            let (excerpt, remarks) = self.reader.read(at.file, &unpacked, Some(projection))?;
+            Ok(Done::new(at, self.task.on_document(at, Cow::Owned(excerpt))?, remarks))
+        })?;
+        Ok(Done { version, ..done })
+    }
+
+    fn on_document(&self, at: &Place<'_>, document: &Document) -> Result<Done<T::Output>> {
+        let info = document.source_info();
+        self.try_views(at, || info.record.version.fingerprint).unwrap_or_else(|| {
+            let source = document.source()?;
+            let excerpt = tracing::info_span!("read", file = at.file)
+                .in_scope(|| source.project(self.task.projection(true)))?;
+            let at = &Place { rest: Rest::Whole(source), ..*at };
+            Ok(Done::new(at, self.task.on_document(at, excerpt)?, info.remarks.clone()))
+        })
     }
 
     /// `None` if no views of exactly this document can answer.
     fn try_views(
         &self,
-        index: usize,
-        file: &str,
+        at: &Place<'_>,
         fingerprint: impl FnOnce() -> u128,
-    ) -> Option<Result<Done>> {
+    ) -> Option<Result<Done<T::Output>>> {
         let routes = self.routes.filter(|routes| !routes.is_empty())?;
         let fingerprint = fingerprint();
-        let done = self.on_views(index, file, routes.find(fingerprint)?, fingerprint);
-        Some(done).filter(|done| !done.as_ref().is_err_and(|e| e.kind() == ErrorKind::Unanswerable))
+        let done = self.on_sound_views(at, routes.find(fingerprint)?, fingerprint, true);
+        let file_will_do = |error: &Error| match error.kind() {
+            ErrorKind::Storage => routes.without_damage().is_some(),
+            kind => kind == ErrorKind::Unanswerable,
+        };
+        Some(done).filter(|done| !done.as_ref().is_err_and(file_will_do))
     }
 
-    fn on_views(&self, index: usize, file: &str, route: &Route, fingerprint: u128) -> Result<Done> {
-        let _span = tracing::info_span!("run plan", file).entered();
-        let stored = route.extensions(fingerprint)?;
-        let extensions: Vec<&dyn Extension> = stored.iter().map(|e| e as &dyn Extension).collect();
-        let visible =
-            |document| Visible { index, file, document, content: None, route: Some(route) };
-        let mut done = match &route.method {
+    /// Takes another route if this one meets damage.
+    fn on_sound_views(
+        &self,
+        at: &Place<'_>,
+        route: &Route,
+        fingerprint: u128,
+        has_file: bool,
+    ) -> Result<Done<T::Output>> {
+        self.on_views(at, route, fingerprint, has_file).or_else(|error| {
+            let routes = self.routes.filter(|_| error.kind() == ErrorKind::Storage);
+            let other = routes.and_then(|routes| routes.without_damage()?.find(fingerprint));
+            self.on_views(at, other.ok_or(error)?, fingerprint, has_file)
+        })
+    }
+
+    fn on_views(
+        &self,
+        at: &Place<'_>,
+        route: &Route,
+        fingerprint: u128,
+        has_file: bool,
+    ) -> Result<Done<T::Output>> {
+        let _span = tracing::info_span!("run plan", file = at.file).entered();
+        let (stored, views) = (route.open(fingerprint)?, list(&route.views));
+        let misread = stored
+            .may_be_misread
+            .then(|| Message::from(format!("{views} {MISREAD}")).control(Control::RefreshView));
+        if let Some(reason) = misread.as_ref().filter(|_| has_file) {
+            return Err(Error::new(ErrorKind::Unanswerable, reason.clone()));
+        }
+        let extensions: Vec<_> = stored.extensions.iter().map(|e| e as &dyn Extension).collect();
+        let at = &Place { rest: Rest::Views(route, &extensions), ..*at };
+        let outcome = match &route.method {
             Method::Merge => {
-                self.evaluate(visible(probxml_views::merge_provenance(&extensions)?))?
+                self.task.on_document(at, probxml_views::merge_provenance(&extensions)?)
             }
             Method::Plan(plan) => {
-                let options = &self.query.options;
-                let found =
-                    probxml_views::run(&self.query.syntax, plan, &extensions, &options.evaluation)?;
-                let has_answers = !found.answers().is_empty();
-                if self.goal == Goal::AnyAnswer && has_answers {
-                    let result = Yield::Any(any_of(found.answers())?);
-                    Done { result, notes: Vec::new(), hints: Hints::none(), from_views: true }
-                } else {
-                    let (document, answers) =
-                        found.locate(options.content, |a| options.select(a))?;
-                    self.package(visible(document), answers, has_answers)?
-                }
+                let (query, options) = (&self.query.syntax, &self.query.options.evaluation);
+                self.task.on_plan(at, probxml_views::run(query, plan, &extensions, options)?)
             }
         };
-        done.notes.push(Note::new(Level::Note, &route.description));
+        let mut done = Done::new(at, outcome?, stored.remarks.clone());
+        done.notes.extend(misread.map(|reason| Note::new(Level::Warning, reason)));
+        done.notes.push(Note::new(Level::Note, format!("answered from {views}")));
         Ok(done)
-    }
-
-    fn evaluate(&self, mut visible: Visible<'_>) -> Result<Done> {
-        let _span =
-            tracing::info_span!("evaluate", nodes = visible.document.node_count()).entered();
-        let (evaluator, options, document) =
-            (&self.query.evaluator, &self.query.options, &*visible.document);
-        let estimates = options.estimate.as_ref().map(|accuracy| {
-            let mut accuracy = accuracy.share(visible.index, self.jobs);
-            if self.goal == Goal::AnyAnswer {
-                // The errors of the files add up in the probability that any has an answer.
-                accuracy = accuracy.clone().error(accuracy.error_bound() / self.jobs as f64);
-            }
-            evaluator.estimate(document, &accuracy, &options.evaluation)
-        });
-        let estimates = estimates.transpose()?;
-        let share = |share: f64| Probability::from(Float::new(share).unwrap_or(Float::ZERO));
-        if self.goal == Goal::AnyAnswer {
-            let any = match estimates {
-                Some(estimates) => share(estimates.any_answer()),
-                None => evaluator.any_answer(document, &options.evaluation)?,
-            };
-            let done = self.package(visible, Vec::new(), !any.float().is_zero())?;
-            return Ok(Done { result: Yield::Any(any), ..done });
-        }
-        let mut answers = match estimates {
-            Some(estimates) => {
-                estimates.answers().iter().map(|&(node, p)| (node, share(p))).collect()
-            }
-            None => evaluator.answers(document, &options.evaluation)?,
-        };
-        let has_answers = !answers.is_empty();
-        options.select(&mut answers);
-        if let Some(source) = visible.content.filter(|_| options.content != Content::Node) {
-            let origins: Vec<u32> =
-                answers.iter().map(|answer| document.origin(answer.0)).collect();
-            let with_content = source.fetch(&origins, options.content)?;
-            relocate(&mut answers, document, &with_content)?;
-            visible.document = with_content;
-        }
-        self.package(visible, answers, has_answers)
-    }
-
-    /// Of several files, only the nodes that describe the answers are kept.
-    fn package(
-        &self,
-        visible: Visible<'_>,
-        mut answers: Vec<(NodeId, Probability)>,
-        has_answers: bool,
-    ) -> Result<Done> {
-        let Visible { file, document, route, .. } = visible;
-        let hints = match has_answers {
-            true => Hints::none(),
-            false => Hints::new(
-                &self.query.syntax,
-                &document,
-                &route.map_or(Vec::new(), Route::definitions),
-            ),
-        };
-        let result = match document {
-            _ if answers.is_empty() => Yield::Nothing,
-            Cow::Owned(document) if self.jobs == 1 => {
-                Yield::Answers(Batch { file: file.to_owned(), document, answers })
-            }
-            whole => {
-                let document = whole
-                    .extract(answers.iter().map(|answer| answer.0), self.query.options.content);
-                relocate(&mut answers, &whole, &document)?;
-                Yield::Answers(Batch { file: file.to_owned(), document, answers })
-            }
-        };
-        Ok(Done { result, notes: Vec::new(), hints, from_views: route.is_some() })
-    }
-}
-
-/// Points the answers at the same nodes in another excerpt.
-fn relocate(answers: &mut [(NodeId, Probability)], from: &Document, to: &Document) -> Result<()> {
-    for answer in answers {
-        let missing =
-            || Error::new(ErrorKind::Storage, "an answer is missing from its stored document");
-        answer.0 = to.find_origin(from.origin(answer.0)).ok_or_else(missing)?;
-    }
-    Ok(())
-}
-
-/// The probability of any answer, where those of the single answers decide it.
-fn any_of(answers: &[(u32, Probability)]) -> Result<Probability> {
-    let certain = answers.iter().find(|answer| answer.1.at_least(&crate::Fraction::ONE));
-    match (certain, answers) {
-        (Some(answer), _) | (None, [answer]) => Ok(answer.1.clone()),
-        _ => Err(Error::new(
-            ErrorKind::Unanswerable,
-            "the views give each answer's probability, but not how the answers depend on each other, \
-             so not the probability that there is any; a view made with --provenance does",
-        )),
     }
 }

@@ -1,25 +1,38 @@
 //! Queries over files and views.
+//!
+//! A query is a [task](task::Task) that is run on each document: listing its answers, or finding
+//! the chance of any. [`routes`] plans over the views, [`stored`] tells which documents they hold,
+//! and [`job`] takes each document from the cheapest source that can answer for it.
 
+mod any;
+mod columns;
 mod hints;
 mod job;
+mod list;
 mod options;
 mod routes;
+mod stored;
+mod task;
 
 use probxml_eval::Evaluator;
-use probxml_model::{Float, Probability};
+use probxml_eval::collect::{self, Collector};
 use probxml_xpath::{self as xpath, Condition};
+use unicode_normalization::UnicodeNormalization;
 
+pub(crate) use columns::Cells;
 pub use options::QueryOptions;
 
-use crate::input;
+use crate::input::{self, Input};
+use crate::message::{Control, Message};
 use crate::notes::{Level, Notes, count};
-use crate::{Answers, AnyAnswer, Error, ErrorKind, Result, Sources};
+use crate::{Answers, AnyAnswer, Error, ErrorKind, Result, Sources, Views};
+use any::{Copies, FindAny};
+use columns::Columns;
 use hints::Hints;
-use job::{Execution, Goal, Job, Yield};
+use job::{Done, Execution, Job};
+use list::ListAnswers;
 use routes::Routes;
-
-/// The most bits in the exact probability that any of several files has an answer.
-const MAX_BITS: u64 = 1 << 20;
+use task::Task;
 
 /// A parsed and compiled query. It serves any number of sources and threads.
 #[derive(Clone, Debug)]
@@ -28,6 +41,7 @@ pub struct Query {
     pub(crate) evidence: Vec<Condition>,
     pub(crate) evaluator: Evaluator,
     pub(crate) options: QueryOptions,
+    columns: Columns,
 }
 
 impl Query {
@@ -42,7 +56,9 @@ impl Query {
             return Err(Error::new(ErrorKind::Argument, "an estimate cannot be exact"));
         }
         let (syntax, evidence) = (options.parse(xpath)?, options.evidence()?);
-        Ok(Query { evaluator: Evaluator::given(&syntax, &evidence)?, syntax, evidence, options })
+        let (evaluator, columns) =
+            (Evaluator::given(&syntax, &evidence)?, Columns::parse(&options)?);
+        Ok(Query { syntax, evidence, evaluator, options, columns })
     }
 
     /// The syntax tree.
@@ -52,12 +68,11 @@ impl Query {
 
     /// The nodes that the query selects in some world, with their probabilities.
     pub fn answers(&self, sources: &Sources) -> Result<Answers> {
-        let mut answers = Answers::default();
-        answers.notes = self.execute(sources, Goal::Answers, |round| {
-            for result in round {
-                match result {
-                    Ok(Yield::Answers(batch)) => answers.add(batch),
-                    Ok(_) => {}
+        let mut answers = Answers::new(&self.options, self.columns.names());
+        let notes = self.execute(sources, &ListAnswers::new(self), |round| {
+            for done in round {
+                match done {
+                    Ok(done) => done.output.into_iter().for_each(|batch| answers.add(batch)),
                     Err(error) if sources.keep_going && !sources.inputs.is_empty() => {
                         answers.failures.push(error);
                     }
@@ -68,98 +83,124 @@ impl Query {
             Ok(())
         })?;
         answers.sort();
-        answers.estimate.clone_from(&self.options.estimate);
+        answers.notes = notes.finish();
         Ok(answers)
     }
 
     /// The probability that the query has an answer in any of the documents. One bad file makes
     /// it unknown, so that is always an error.
     pub fn any_answer(&self, sources: &Sources) -> Result<AnyAnswer> {
-        let mut total: Option<Probability> = None;
-        let notes = self.execute(sources, Goal::AnyAnswer, |round| {
-            for result in round {
-                let Yield::Any(next) = result? else { continue };
-                total = Some(total.take().map_or(Ok(next.clone()), |total| either(&total, &next))?);
-            }
-            Ok(())
+        let (mut chances, mut copies) = (Vec::new(), Copies::default());
+        let mut notes = self.execute(sources, &FindAny::new(self), |round| {
+            round.into_iter().try_for_each(|done| {
+                let Done { output: chance, file, version, .. } = done?;
+                let is_settled = chance.float().is_zero() || chance.at_least(&crate::Fraction::ONE);
+                version.iter().filter(|_| !is_settled).for_each(|v| copies.add(&file, v));
+                chances.push(chance);
+                Ok(())
+            })
         })?;
-        let probability = total.unwrap_or_else(|| self.zero());
-        Ok(AnyAnswer { probability, notes, estimate: self.options.estimate.clone() })
+        notes.extend(copies.warning());
+        let (probability, estimate) =
+            (collect::AnyAnswer.merge(chances)?, self.options.estimate.clone());
+        Ok(AnyAnswer { probability, notes: notes.finish(), estimate })
     }
 
-    fn zero(&self) -> Probability {
-        if self.options.evaluation.is_exact() {
-            crate::Fraction::ZERO.into()
-        } else {
-            Float::ZERO.into()
-        }
-    }
-
-    /// Runs every job, and hands what they yield to `take` a round at a time.
-    fn execute(
+    /// As [`run`](Self::run), with hints if there is no answer.
+    fn execute<T: Task>(
         &self,
         sources: &Sources,
-        goal: Goal,
-        mut take: impl FnMut(Vec<Result<Yield>>) -> Result<()>,
-    ) -> Result<Vec<crate::Note>> {
+        task: &T,
+        take: impl FnMut(Vec<Result<Done<T::Output>>>) -> Result<()>,
+    ) -> Result<Notes> {
+        let (mut notes, hints) = self.run(sources, task, take)?;
+        if hints.found_nothing()
+            && let Some((form, text)) = self.in_other_unicode_form(sources)
+        {
+            let hint = format!(
+                "there are answers with the accents in another Unicode form, {form}: {text}"
+            );
+            notes.add(Level::Hint, hint);
+        } else {
+            notes.extend(hints.notes());
+        }
+        Ok(notes)
+    }
+
+    /// Runs the task on every document, and hands the results to `take` a round at a time.
+    fn run<T: Task>(
+        &self,
+        sources: &Sources,
+        task: &T,
+        mut take: impl FnMut(Vec<Result<Done<T::Output>>>) -> Result<()>,
+    ) -> Result<(Notes, Hints)> {
         let (mut notes, reader) = (Notes::default(), sources.reader()?);
-        let routes =
-            sources.views.as_ref().map(|views| Routes::plan(self, views, goal)).transpose()?;
+        let routes = usable_views(sources)?.map(|v| Routes::plan(self, v, T::NEED)).transpose()?;
         let jobs: Vec<Job<'_>> = match &routes {
             _ if !sources.inputs.is_empty() => {
-                input::expand(&sources.inputs, &mut notes).into_iter().map(Job::Input).collect()
+                let documents = input::documents(&sources.inputs, &reader, &mut notes);
+                documents.into_iter().map(Job::Input).collect()
             }
-            Some(_) if sources.read != crate::ReadOptions::new() => {
-                let message =
-                    "options for reading XML do not apply to views alone; give them to `view add`";
+            Some(routes) => stored::documents(routes, &mut notes)?,
+            None => {
+                let message = "there is no document or view to query";
                 return Err(Error::new(ErrorKind::Argument, message));
             }
-            Some(routes) => routes.jobs(&mut notes)?,
-            None => {
-                return Err(Error::new(
-                    ErrorKind::Argument,
-                    "there is no document or view to query",
-                ));
-            }
         };
-        let execution = Execution::new(self, goal, reader, routes.as_ref(), jobs.len());
+        let (routes, reader) = (routes.as_ref(), &reader);
+        let execution = Execution { query: self, task, reader, routes, jobs: jobs.len() };
         let (mut hints, mut from_files) = (Hints::default(), 0);
-        sources.in_rounds(
-            &jobs,
-            Job::size,
-            |index, job| execution.run(index, job),
-            |round| {
-                let yields = round.into_iter().map(|result| {
-                    let done = result?;
-                    notes.extend(done.notes);
-                    hints.merge(done.hints);
-                    from_files += usize::from(!done.from_views);
-                    Ok(done.result)
-                });
-                take(yields.collect())
-            },
-        )?;
-        if let Some(routes) = routes.as_ref().filter(|_| from_files > 0) {
-            let reason = routes.why_not_used();
-            notes.add(
-                Level::Note,
-                format!("answered from {}, not the views: {reason}", count(from_files, "file")),
-            );
+        let work = |number, job: &Job<'_>| execution.run(number, job);
+        sources.in_rounds(&jobs, Job::size, work, |mut round| {
+            for done in round.iter_mut().flatten() {
+                done.remarks.add_to(&mut notes);
+                notes.extend(done.notes.drain(..));
+                hints.merge(std::mem::take(&mut done.hints));
+                from_files += usize::from(!done.from_views);
+            }
+            take(round)
+        })?;
+        if let Some(routes) = routes {
+            routes.ensure_unchanged()?;
+            notes.extend(routes.damage());
+            if from_files > 0 {
+                let text = format!("answered from {}, not the views: ", count(from_files, "file"));
+                notes.add(Level::Note, Message::from(text).then(routes.why_not_used()));
+            }
         }
-        notes.extend(hints.notes());
-        Ok(notes.finish())
+        Ok((notes, hints))
+    }
+
+    /// The name of a normal form in which the query has answers, and the query in it. An `é` is one
+    /// character or two, and nobody can see which.
+    fn in_other_unicode_form(&self, sources: &Sources) -> Option<(&'static str, String)> {
+        let text = self.syntax.to_string();
+        // A pipe cannot be read again.
+        let is_lasting = |input: &Input| input.path().is_none_or(|p| p.is_file() || p.is_dir());
+        if text.is_ascii() || !sources.inputs.iter().all(is_lasting) {
+            return None;
+        }
+        let forms: [(_, String); 2] =
+            [("NFC", text.nfc().collect()), ("NFD", text.nfd().collect())];
+        forms.into_iter().filter(|(_, other)| *other != text).find(|(_, other)| {
+            let Ok(query) = Query::with_options(other, self.options.clone()) else { return false };
+            let run = query.run(sources, &ListAnswers::new(&query), |_| Ok(()));
+            run.is_ok_and(|(_, hints)| hints.found_something())
+        })
     }
 }
 
-/// The probability that at least one of two independent events happens.
-fn either(first: &Probability, second: &Probability) -> Result<Probability> {
-    if let (Some(first), Some(second)) = (first.exact(), second.exact()) {
-        let sum = first + &(&first.complement() * second);
-        if sum.bits() > MAX_BITS {
-            return Err(probxml_eval::EvalError::FractionSize(MAX_BITS).into());
+/// The views of the sources. Without documents, options for reading choose the views that were
+/// made with them.
+fn usable_views(sources: &Sources) -> Result<Option<Views>> {
+    let Some(mut views) = sources.views.clone() else { return Ok(None) };
+    if sources.inputs.is_empty() && sources.read.0.digest().is_some() {
+        views.retain(|view| *view.settings() == sources.read.0);
+        if views.is_empty() {
+            let text = "no view was made with these options for reading XML; give them to ";
+            let message = Message::from(text).control(Control::AddView);
+            return Err(Error::new(ErrorKind::Argument, message));
         }
-        return Ok(sum.into());
     }
-    let rest = Float::new(1.0 - first.to_f64()).unwrap_or(Float::ZERO);
-    Ok((first.float() + rest * second.float()).into())
+    Ok(Some(views))
 }

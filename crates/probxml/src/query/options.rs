@@ -11,6 +11,7 @@ pub struct QueryOptions {
     namespaces: Vec<(String, String)>,
     given: Vec<String>,
     min_probability: Option<Fraction>,
+    pub(crate) columns: Vec<(String, String)>,
     pub(crate) top: Option<usize>,
     pub(crate) content: Content,
     pub(crate) estimate: Option<EstimateOptions>,
@@ -61,6 +62,14 @@ impl QueryOptions {
     #[must_use]
     pub fn content(self, content: Content) -> Self {
         QueryOptions { content, ..self }
+    }
+
+    /// Puts an attribute of each answer, or of an ancestor, on its row under this name. `path` is
+    /// like `@HPOS`, `../@ID` or `ancestor::Page/@ID`, where the nearest such ancestor counts.
+    #[must_use]
+    pub fn column(mut self, name: &str, path: &str) -> Self {
+        self.columns.push((name.to_owned(), path.to_owned()));
+        self
     }
 
     /// Estimates the probabilities from random worlds, which needs no state budget.

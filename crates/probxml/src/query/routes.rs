@@ -1,17 +1,27 @@
-//! Which views answer a query, and for which documents.
+//! Which views answer a query, for each set of documents that views were made from.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
+use std::sync::OnceLock;
 
+use probxml_model::{Content, Source};
 use probxml_rewrite::{Plan, Report, Verdict, ViewKind};
 use probxml_xpath as xpath;
 
-use super::job::{Goal, Job};
-use crate::notes::{Level, Notes, count};
-use crate::views::{Origin, StoredExtension};
+use crate::message::{Control, Message};
+use crate::notes::{Level, Note};
+use crate::remarks::{Remarks, Scoring, looks_scored};
+use crate::views::StoredExtension;
 use crate::{Error, ErrorKind, Query, Result, View, Views};
 
 /// An error lists the reasons of at most this many views.
 const MAX_REASONS: usize = 5;
+
+/// What is asked of the views.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Need {
+    Answers,
+    AnyAnswer,
+}
 
 pub(super) enum Method {
     /// Runs this plan. The route has the views that it uses, in the order of [`Plan::views`].
@@ -23,35 +33,45 @@ pub(super) enum Method {
 /// A way to answer the query for the documents that some views were all made from.
 pub(super) struct Route {
     pub(super) method: Method,
-    pub(super) description: String,
-    views: Vec<View>,
-    /// For each view, its part for each document.
+    pub(super) views: Vec<View>,
+    /// For each view, the number of its part for each fingerprint.
     parts: Vec<HashMap<u128, usize>>,
-    origins: Vec<Origin>,
+}
+
+/// What a route has of one document.
+pub(super) struct Stored<'a> {
+    pub(super) extensions: Vec<StoredExtension>,
+    pub(super) remarks: &'a Remarks,
+    /// Whether it comes from scores as the first release read them.
+    pub(super) may_be_misread: bool,
 }
 
 impl Route {
     fn new(method: Method, views: Vec<View>) -> Result<Self> {
-        let mut origins: Vec<_> = views.iter().map(View::origins).collect::<Result<_>>()?;
-        let parts = origins
-            .iter()
-            .map(|all| all.iter().map(|o| o.fingerprint).zip(0..).collect())
-            .collect();
-        Ok(Route {
-            method,
-            description: format!("answered from {}", list(&views)),
-            views,
-            parts,
-            origins: origins.swap_remove(0),
-        })
+        let numbers =
+            |view: &View| Ok(view.parts()?.iter().map(|p| p.fingerprint()).zip(0..).collect());
+        Ok(Route { method, parts: views.iter().map(numbers).collect::<Result<_>>()?, views })
     }
 
-    pub(super) fn extensions(&self, fingerprint: u128) -> Result<Vec<StoredExtension>> {
-        let each = self.views.iter().zip(&self.parts).map(|(view, parts)| {
-            let part = parts.get(&fingerprint).ok_or(probxml_views::ViewError::DifferentSources)?;
-            view.extension(*part, fingerprint)
+    /// What reading the document said, by the latest release that made one of the views.
+    fn remarks(&self, fingerprint: u128) -> Option<&Remarks> {
+        let each = self.views.iter().zip(&self.parts).filter_map(|(view, parts)| {
+            Some(&view.parts().ok()?[*parts.get(&fingerprint)?].source.remarks)
         });
-        each.collect()
+        each.min_by_key(|remarks| remarks.scoring == Scoring::Unchecked)
+    }
+
+    pub(super) fn open(&self, fingerprint: u128) -> Result<Stored<'_>> {
+        let missing = || Error::from(probxml_views::ViewError::DifferentSources);
+        let each = self.views.iter().zip(&self.parts).map(|(view, parts)| {
+            view.extension(*parts.get(&fingerprint).ok_or_else(missing)?, fingerprint)
+        });
+        let extensions: Vec<_> = each.collect::<Result<_>>()?;
+        let remarks = self.remarks(fingerprint).ok_or_else(missing)?;
+        let may_be_misread = remarks.scoring == Scoring::Unchecked
+            && (self.views[0].settings().has_rules()
+                || looks_scored(&*extensions[0].fetch(&[], Content::Node)?));
+        Ok(Stored { extensions, remarks, may_be_misread })
     }
 
     pub(super) fn definitions(&self) -> Vec<&xpath::Query> {
@@ -62,115 +82,115 @@ impl Route {
 /// Views that cannot answer, and why.
 struct Refusal {
     views: Vec<View>,
-    reason: String,
+    reason: Message,
     undecided: bool,
 }
 
-pub(super) struct Routes {
-    /// Of two routes to one file, the one made from its later version comes first.
+pub(super) struct Routes<'a> {
+    query: &'a Query,
+    need: Need,
+    pub(super) views: Views,
     routes: Vec<Route>,
     refusals: Vec<Refusal>,
+    without_damage: OnceLock<Option<Box<Routes<'a>>>>,
 }
 
-impl Routes {
-    /// Plans for each group of views that were made from the same documents.
-    pub(super) fn plan(query: &Query, views: &Views, goal: Goal) -> Result<Self> {
+impl<'a> Routes<'a> {
+    /// Plans for each group of views that were made from the same documents. A view that turns
+    /// out to be damaged is left out, and the others are planned with again.
+    pub(super) fn plan(query: &'a Query, mut views: Views, need: Need) -> Result<Self> {
         let _span = tracing::info_span!("plan", views = views.len()).entered();
         let (mut routes, mut refusals) = (Vec::new(), Vec::new());
         for group in views.groups() {
-            match choose(query, &group, goal) {
-                Ok((method, used)) => routes.push(Route::new(method, used)?),
+            match choose(query, &group, need).map(|(method, used)| Route::new(method, used)) {
+                Ok(Ok(route)) => routes.push(route),
+                Ok(Err(_)) if views.drop_damaged(|view| view.parts().map(drop)) => {
+                    return Routes::plan(query, views, need);
+                }
+                Ok(Err(error)) => return Err(error),
                 Err((reason, undecided)) => {
                     refusals.push(Refusal { views: group, reason, undecided })
                 }
             }
         }
-        routes
-            .sort_by_key(|route| std::cmp::Reverse(route.origins.iter().map(|o| o.modified).max()));
-        Ok(Routes { routes, refusals })
+        Ok(Routes { query, need, views, routes, refusals, without_damage: OnceLock::new() })
+    }
+
+    /// The routes that are left after all views are checked in full, if that finds damage. A large
+    /// view is checked only where it is read, so damage may show at any time.
+    pub(super) fn without_damage(&self) -> Option<&Routes<'a>> {
+        let plan_again = || {
+            let mut views = self.views.clone();
+            views.drop_damaged(View::verify).then_some(())?;
+            Routes::plan(self.query, views, self.need).ok().map(Box::new)
+        };
+        self.without_damage.get_or_init(plan_again).as_deref()
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Route> {
+        self.routes.iter()
     }
 
     pub(super) fn is_empty(&self) -> bool {
         self.routes.is_empty()
     }
 
+    /// A route to the document with this fingerprint: one that knows its corrected scores, if any.
     pub(super) fn find(&self, fingerprint: u128) -> Option<&Route> {
-        self.routes.iter().find(|route| route.parts[0].contains_key(&fingerprint))
+        let found = self.iter().filter_map(|route| Some((route, route.remarks(fingerprint)?)));
+        found.min_by_key(|(_, remarks)| remarks.scoring == Scoring::Unchecked).map(|found| found.0)
     }
 
-    /// One job for each document that some route covers.
-    pub(super) fn jobs(&self, notes: &mut Notes) -> Result<Vec<Job<'_>>> {
-        if self.routes.is_empty() {
-            let undecided = self.refusals.iter().any(|refusal| refusal.undecided);
-            let kind = if undecided { ErrorKind::Limit } else { ErrorKind::Unanswerable };
-            return Err(Error::new(
-                kind,
-                format!("the views cannot answer the query: {}", self.reasons()),
-            ));
-        }
-        let (mut jobs, mut paths, mut fingerprints) = (Vec::new(), HashSet::new(), HashSet::new());
-        let is_new = |origin: &Origin, paths: &HashSet<&str>, fingerprints: &HashSet<u128>| {
-            !fingerprints.contains(&origin.fingerprint)
-                && !origin.path.as_deref().is_some_and(|path| paths.contains(path))
-        };
-        for route in &self.routes {
-            let new: Vec<_> =
-                route.origins.iter().filter(|o| is_new(o, &paths, &fingerprints)).collect();
-            if let Some(changed) = new.iter().find(|origin| origin.looks_changed()) {
-                let (file, views) = (&changed.file, list(&route.views));
-                notes.add(Level::Warning, format!("{file} was modified after {views} was made, so the answers may be stale; run `probxml view refresh`"));
-            }
-            paths.extend(new.iter().filter_map(|origin| origin.path.as_deref()));
-            fingerprints.extend(new.iter().map(|origin| origin.fingerprint));
-            jobs.extend(new.into_iter().map(|origin| Job::Stored(route, origin)));
-        }
-        for refusal in &self.refusals {
-            let origins = refusal.views[0].origins()?;
-            let left: Vec<_> =
-                origins.iter().filter(|o| is_new(o, &paths, &fingerprints)).collect();
-            let what = match left[..] {
-                [] => continue,
-                [only] => only.file.clone(),
-                _ => count(left.len(), "file"),
-            };
-            notes.add(
-                Level::Warning,
-                format!(
-                    "nothing is known of {what}: {} cannot answer the query",
-                    list(&refusal.views)
-                ),
-            );
-        }
-        Ok(jobs)
+    /// Fails if a view was overwritten in place while it was in use.
+    pub(super) fn ensure_unchanged(&self) -> Result<()> {
+        let mut used = self.iter().flat_map(|route| &route.views);
+        Ok(used.try_for_each(|view| view.store().ensure_unchanged())?)
+    }
+
+    /// A warning for each view that is left out.
+    pub(super) fn damage(&self) -> impl Iterator<Item = Note> {
+        let latest = self.without_damage.get().and_then(Option::as_deref).unwrap_or(self);
+        latest.views.damaged().iter().map(|error| {
+            let text =
+                format!("{error}; this view is left out, with any document that only it has");
+            Note::new(Level::Warning, text)
+        })
+    }
+
+    /// The error for having no route at all. A damaged view might have given one.
+    pub(super) fn refusal(&self) -> Error {
+        let undecided = self.refusals.iter().any(|refusal| refusal.undecided);
+        let kind = if undecided { ErrorKind::Limit } else { ErrorKind::Unanswerable };
+        let message = Message::from("the views cannot answer the query: ").then(self.reasons());
+        self.views.damaged().first().cloned().unwrap_or(Error::new(kind, message))
     }
 
     /// Why a file was read although there are views.
-    pub(super) fn why_not_used(&self) -> String {
+    pub(super) fn why_not_used(&self) -> Message {
         if self.routes.is_empty() {
-            return self.reasons().lines().next().unwrap_or_default().to_owned();
+            return self.reasons().first_line();
         }
         "they are stale, were made from other files or with other options, or lack provenance"
             .into()
     }
 
-    fn reasons(&self) -> String {
+    fn reasons(&self) -> Message {
         match &self.refusals[..] {
             [] => "there are none".into(),
             [only] => only.reason.clone(),
-            several => {
-                let each = several
-                    .iter()
-                    .take(MAX_REASONS)
-                    .map(|r| format!("\n{}: {}", list(&r.views), r.reason));
+            several => several.iter().take(MAX_REASONS).fold(
                 "views of different documents, or of different versions of one, are never combined"
-                    .to_owned()
-                    + &each.collect::<String>()
-            }
+                    .into(),
+                |all: Message, next| {
+                    all.then(format!("\n{}: ", list(&next.views))).then(next.reason.clone())
+                },
+            ),
         }
     }
 }
 
-fn list(views: &[View]) -> String {
+/// `the views a, b`
+pub(super) fn list(views: &[View]) -> String {
     let names: Vec<_> = views.iter().take(MAX_REASONS).map(View::name).collect();
     let more = if views.len() > MAX_REASONS { ", …" } else { "" };
     format!("the view{} {}{more}", if views.len() == 1 { "" } else { "s" }, names.join(", "))
@@ -180,15 +200,17 @@ fn list(views: &[View]) -> String {
 fn choose(
     query: &Query,
     group: &[View],
-    goal: Goal,
-) -> Result<(Method, Vec<View>), (String, bool)> {
+    need: Need,
+) -> Result<(Method, Vec<View>), (Message, bool)> {
     let needs_worlds = !query.evidence.is_empty() || query.options.estimate.is_some();
-    if needs_worlds || goal == Goal::AnyAnswer {
+    if needs_worlds || need == Need::AnyAnswer {
         match witnesses(query, group) {
             Ok(views) => return Ok((Method::Merge, views)),
             Err((reason, undecided)) if needs_worlds => {
-                let needed = "evidence and estimates need views made with --provenance that cover the query and the evidence";
-                return Err((format!("{needed}\n{reason}"), undecided));
+                let needed = Message::from("evidence and estimates need views made with ")
+                    .control(Control::Provenance)
+                    .then(" that cover the query and the evidence\n");
+                return Err((needed.then(reason), undecided));
             }
             Err(_) => {}
         }
@@ -200,10 +222,13 @@ fn choose(
     let Some(plan) = report.plan() else {
         let (mut reason, undecided) = explain(&report, &usable);
         if !floats.is_empty() {
-            reason = format!(
-                "the fractions of {} were too long to keep; add it again with --exact\n{reason}",
-                list(&floats)
-            );
+            let views = list(&floats);
+            reason = Message::from(format!(
+                "the fractions of {views} were too long to keep; add it again with "
+            ))
+            .control(Control::ExactView)
+            .then("\n")
+            .then(reason);
         }
         return Err((reason, undecided));
     };
@@ -212,7 +237,7 @@ fn choose(
 }
 
 /// Provenance views whose merge has the worlds of the source, as far as the query and its evidence see.
-fn witnesses(query: &Query, group: &[View]) -> Result<Vec<View>, (String, bool)> {
+fn witnesses(query: &Query, group: &[View]) -> Result<Vec<View>, (Message, bool)> {
     let views: Vec<View> =
         group.iter().filter(|view| view.kind() == ViewKind::Provenance).cloned().collect();
     let mut used = std::collections::BTreeSet::new();
@@ -220,24 +245,23 @@ fn witnesses(query: &Query, group: &[View]) -> Result<Vec<View>, (String, bool)>
         let report = Views::plan_over(&views, part, &query.options.planning);
         let plan = report.plan().ok_or_else(|| {
             let (reason, undecided) = explain(&report, &views);
-            (format!("{part}: {reason}"), undecided)
+            (Message::from(format!("{part}: ")).then(reason), undecided)
         })?;
         used.extend(plan.views());
     }
     Ok(used.into_iter().map(|view| views[view].clone()).collect())
 }
 
-fn explain(report: &Report, views: &[View]) -> (String, bool) {
-    let mut reason = report.summary();
+fn explain(report: &Report, views: &[View]) -> (Message, bool) {
+    let mut reason = Message::from(report.summary());
     for rejection in report.rejections().iter().take(MAX_REASONS) {
-        reason += &format!("\n  {}: {}", views[rejection.view()].name(), rejection.reason());
+        reason =
+            reason.then(format!("\n  {}: {}", views[rejection.view()].name(), rejection.reason()));
     }
     if report.verdict() == Verdict::NodesOnly {
         let missing = report.missing_view().map(|view| format!("add the view {view}, or "));
-        reason += &format!(
-            "\n  remedy: {}store the views with --provenance",
-            missing.unwrap_or_default()
-        );
+        let remedy = format!("\n  remedy: {}store the views with ", missing.unwrap_or_default());
+        reason = reason.then(remedy).control(Control::Provenance);
     }
     (reason, report.verdict() == Verdict::Undecided)
 }

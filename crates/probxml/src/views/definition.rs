@@ -1,16 +1,19 @@
 //! Making a view.
 
+use std::sync::{Mutex, PoisonError};
+
 use probxml_model::{Content, Document};
 use probxml_rewrite::{self as rewrite, ViewKind};
 use probxml_store::{EncodedPart, Role, Writer};
 use probxml_views::Materialized;
 use probxml_xpath as xpath;
 
-use super::metadata::{Kind, Origin, Recipe, Summary};
-use crate::document::encode_metadata;
-use crate::input::{self, Input, absolute};
+use super::metadata::{PartInfo, Recipe, Summary};
+use crate::files::{Home, Record};
+use crate::input::{self, Input};
 use crate::notes::Notes;
-use crate::{Error, ErrorKind, Note, QueryOptions, Result, Sources, View};
+use crate::remarks::Scoring;
+use crate::{Error, ErrorKind, Note, QueryOptions, Result, Sources, View, metadata};
 
 /// What a view selects and what it keeps.
 #[derive(Clone, Debug)]
@@ -75,7 +78,8 @@ impl ViewDefinition {
     fn encode(&self, sources: &Sources) -> Result<(Vec<u8>, Vec<Note>)> {
         let failed = |error| Error::new(ErrorKind::Io, error);
         let mut writer = Writer::new(Vec::new(), Role::View);
-        let (metadata, notes) = self.write(sources, |part| writer.add(part).map_err(failed))?;
+        let add = |part: &EncodedPart| writer.add(part).map_err(failed);
+        let (metadata, notes) = self.write(sources, Home::default(), add)?;
         Ok((writer.finish(&metadata).map_err(failed)?, notes))
     }
 
@@ -85,50 +89,58 @@ impl ViewDefinition {
         ViewDefinition { query, kind, exact: recipe.exact, state_budget: recipe.state_budget }
     }
 
-    pub(super) fn recipe(&self, sources: &Sources) -> Recipe {
-        let lasting =
-            |input: &Input| input.path().filter(|p| p.is_file() || p.is_dir()).map(absolute);
-        Recipe {
+    pub(super) fn recipe(&self, sources: &Sources, home: &mut Home) -> Result<Recipe> {
+        let lasting = |input: &Input| {
+            input.path().filter(|path| path.is_file() || path.is_dir()).map(|path| home.spell(path))
+        };
+        Ok(Recipe {
             xpath: self.query.to_string(),
-            kind: match self.kind {
-                ViewKind::Copy => Kind::Copy,
-                ViewKind::Provenance => Kind::Provenance,
-                _ => Kind::Plain,
-            },
+            kind: self.kind.try_into()?,
             paths: sources.inputs.iter().map(lasting).collect(),
             read: sources.read.0.clone(),
             exact: self.exact,
             state_budget: self.state_budget,
-        }
+        })
     }
 
-    /// Hands each document's part to `add`, and returns the file's metadata. One bad document fails
-    /// the whole view, which would otherwise lack answers without saying so.
+    /// Hands each document's part to `add`, and returns the metadata of a file in `home`. One bad
+    /// document fails the whole view, which would otherwise lack answers without saying so.
     pub(super) fn write(
         &self,
         sources: &Sources,
+        mut home: Home,
         mut add: impl FnMut(&EncodedPart) -> Result<()>,
     ) -> Result<(Vec<u8>, Vec<Note>)> {
         let (mut notes, reader) = (Notes::default(), sources.reader()?);
-        let inputs = input::expand(&sources.inputs, &mut notes);
+        let inputs = input::documents(&sources.inputs, &reader, &mut notes);
         if inputs.is_empty() {
             return Err(Error::new(ErrorKind::Argument, "a view needs a document"));
         }
-        let mut summary =
-            Summary { recipe: self.recipe(sources), documents: inputs.len(), ..Summary::default() };
+        let (recipe, documents) = (self.recipe(sources, &mut home)?, inputs.len());
+        let mut summary = Summary { recipe, home: home.path(), documents, ..Summary::default() };
+        let home = Mutex::new(home);
         let work = |_, input: &Input| {
-            let mut origin = Origin::before_reading(input);
-            let document = crate::Document::load(input, &reader)?;
-            origin.fingerprint = document.fingerprint();
-            let piece =
-                self.piece(document.model()?, &origin).map_err(|e| e.in_file(&origin.file))?;
-            Ok::<_, Error>((piece, origin.fingerprint, document.notes().to_vec()))
+            // Taken before the file is read, so that a change during the reading shows later.
+            let before = input.path().and_then(|path| Some((path, path.metadata().ok()?)));
+            let document = input.document(&reader)?;
+            let source = document.source_info().clone();
+            let index = before.filter(|(_, about)| about.is_file() && document.store().is_some());
+            let index =
+                index.map(|(path, about)| Record::of_file(path, &about, source.record.version));
+            let mut info = PartInfo { file: input.name(), source, index: index.map(Box::new) };
+            info.map_paths(|path| home.lock().unwrap_or_else(PoisonError::into_inner).spell(path));
+            let piece = self.piece(document.model()?, &info).map_err(|e| e.in_file(&info.file))?;
+            Ok::<_, Error>((piece, info, document.doubts().to_vec()))
         };
         sources.in_rounds(&inputs, Input::size, work, |round| {
             round.into_iter().try_for_each(|result| {
-                let (piece, fingerprint, said) = result?;
-                notes.extend(said);
-                summary.fingerprint = summary.fingerprint.wrapping_add(fingerprint);
+                let (piece, info, doubts) = result?;
+                info.source.remarks.add_to(&mut notes);
+                notes.extend(doubts);
+                summary.fingerprint = summary.fingerprint.wrapping_add(info.fingerprint());
+                if info.source.remarks.scoring == Scoring::Corrected {
+                    summary.corrected = summary.corrected.wrapping_add(info.fingerprint());
+                }
                 summary.results += piece.results;
                 summary.nested |= piece.nested;
                 summary.floats_only |= piece.floats_only;
@@ -136,22 +148,22 @@ impl ViewDefinition {
                 add(&piece.part)
             })
         })?;
-        Ok((encode_metadata(&summary)?, notes.finish()))
+        Ok((metadata::encode(&summary)?, notes.finish()))
     }
 
-    fn piece(&self, document: &Document, origin: &Origin) -> Result<Piece> {
-        let _span = tracing::info_span!("materialise", file = origin.file).entered();
+    fn piece(&self, document: &Document, info: &PartInfo) -> Result<Piece> {
+        let _span = tracing::info_span!("materialise", file = info.file).entered();
         let mut options = probxml_eval::Options::new().exact(self.exact);
         if let Some(states) = self.state_budget {
             options = options.state_budget(states);
         }
         let view = rewrite::View::new("", self.query.clone()).with_kind(self.kind);
-        let extension = Materialized::new(&view, document, origin.fingerprint, &options)?;
+        let extension = Materialized::new(&view, document, info.fingerprint(), &options)?;
         let (content, results) = (extension.content(), extension.probabilities());
         let floats: Vec<_> = results.iter().map(|(origin, p)| (*origin, p.float())).collect();
         let fractions: Option<Vec<_>> =
             results.iter().map(|result| result.1.exact().cloned()).collect();
-        let metadata = encode_metadata(origin)?;
+        let metadata = metadata::encode(info)?;
         let encode = |content: &Document| {
             EncodedPart::new(&metadata, content, &floats, fractions.as_deref())
         };

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use probxml_model::{self as model, Content, Probability, Projection, Source, SourceError};
 use probxml_rewrite::{self as rewrite, ViewKind};
@@ -10,11 +11,13 @@ use probxml_store::{Part, Role, Store};
 use probxml_views::Extension;
 use probxml_xpath as xpath;
 
-use super::metadata::{Origin, Summary};
-use crate::document::decode_metadata;
+use super::metadata::{PartInfo, Summary};
+use crate::files::{Move, StoredPath, absolute};
 use crate::input::{self, Input, Opened};
 use crate::notes::Notes;
-use crate::{Document, Error, ErrorKind, Note, ReadOptions, Result, Sources};
+use crate::reading::{Reader, Settings};
+use crate::remarks::Scoring;
+use crate::{Error, ErrorKind, Note, ReadOptions, Result, Sources, metadata};
 
 /// Whether a view still matches the files that it was made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,26 +53,41 @@ struct Inner {
     definition: xpath::Query,
     summary: Summary,
     store: Store,
+    /// The absolute path of its file, if it has one.
+    file: Option<PathBuf>,
+    // These take calls to the system, or much decoding, and most views in a folder are never used.
+    moved: OnceLock<Move>,
+    source_paths: OnceLock<Vec<String>>,
+    parts: OnceLock<Result<Vec<PartInfo>>>,
 }
 
 impl View {
     /// Opens a view from the bytes of [`ViewDefinition::to_bytes`](crate::ViewDefinition::to_bytes)
     /// or of a view file.
     pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self> {
-        Self::new(name, Store::from_bytes(bytes.into(), format!("view {name}"))?)
+        Self::new(name, Store::from_bytes(bytes.into(), format!("view {name}"))?, None)
     }
 
-    pub(crate) fn new(name: &str, store: Store) -> Result<Self> {
+    pub(crate) fn new(name: &str, store: Store, file: Option<&Path>) -> Result<Self> {
         let wrong =
             |what: String| Error::new(ErrorKind::Storage, format!("{} {what}", store.name()));
         if store.role() != Role::View {
             return Err(wrong("is an index, not a view".into()));
         }
-        let summary: Summary = decode_metadata(&store, store.metadata())?;
+        let summary: Summary = metadata::decode(&store, store.metadata())?;
         let definition = xpath::Query::parse(&summary.recipe.xpath)
             .map_err(|error| wrong(format!("has a definition that cannot be read: {error}")))?;
-        let inner = Arc::new(Inner { name: name.to_owned(), definition, summary, store });
-        Ok(View { inner, notes: Vec::new() })
+        let inner = Inner {
+            name: name.to_owned(),
+            definition,
+            summary,
+            store,
+            file: file.map(absolute),
+            moved: OnceLock::new(),
+            source_paths: OnceLock::new(),
+            parts: OnceLock::new(),
+        };
+        Ok(View { inner: Arc::new(inner), notes: Vec::new() })
     }
 
     /// Its name.
@@ -127,9 +145,11 @@ impl View {
         self.inner.summary.fingerprint
     }
 
-    /// The files and folders that it was made from; none if some source was not a file.
+    /// The files and folders that it was made from; none if some source was not a file. If it has
+    /// been moved or copied together with them, these are their new paths.
     pub fn source_paths(&self) -> &[String] {
-        self.inner.summary.recipe.paths.as_deref().unwrap_or_default()
+        let text = |path: PathBuf| path.to_string_lossy().into_owned();
+        self.inner.source_paths.get_or_init(|| self.roots().into_iter().map(text).collect())
     }
 
     /// What reading its documents said, if it has just been made.
@@ -140,27 +160,30 @@ impl View {
     /// Checks every byte of it.
     pub fn verify(&self) -> Result<()> {
         self.inner.store.verify()?;
-        self.origins().map(drop)
+        self.parts().map(drop)
     }
 
     /// Hashes its files again, and compares.
     pub fn freshness(&self) -> Freshness {
-        let current = |sources: Sources| {
-            let reader = sources.reader()?;
-            let hash = |input: &Input| match input.open()? {
-                Opened::Xml(bytes) => Ok(reader.fingerprint(&bytes)),
-                opened => Document::from_opened(input, opened, &reader).map(|d| d.fingerprint()),
-            };
-            let inputs = input::expand(&sources.inputs, &mut Notes::default());
-            inputs
-                .iter()
-                .try_fold(0u128, |sum, input| Ok::<_, Error>(sum.wrapping_add(hash(input)?)))
-        };
-        match self.sources().and_then(current) {
-            Ok(fingerprint) if fingerprint == self.fingerprint() => Freshness::Fresh,
-            Ok(_) => Freshness::Stale,
+        match self.is_fresh() {
+            Ok(true) => Freshness::Fresh,
+            Ok(false) => Freshness::Stale,
             Err(_) => Freshness::Detached,
         }
+    }
+
+    fn is_fresh(&self) -> Result<bool> {
+        let sources = self.sources()?;
+        let reader = sources.reader()?;
+        let is_unchecked =
+            self.parts()?.iter().any(|part| part.source.remarks.scoring == Scoring::Unchecked);
+        let (mut sum, mut is_misread) = (0u128, false);
+        for input in input::documents(&sources.inputs, &reader, &mut Notes::default()) {
+            let (fingerprint, is_corrected) = examine(&input, &reader, is_unchecked)?;
+            sum = sum.wrapping_add(fingerprint);
+            is_misread |= is_unchecked && is_corrected;
+        }
+        Ok(sum == self.fingerprint() && !is_misread)
     }
 
     /// What the planner needs to know of it.
@@ -179,7 +202,7 @@ impl View {
         &self.inner.summary
     }
 
-    pub(super) fn store(&self) -> &Store {
+    pub(crate) fn store(&self) -> &Store {
         &self.inner.store
     }
 
@@ -193,18 +216,83 @@ impl View {
             return Err(Error::new(ErrorKind::Argument, message));
         }
         let sources = Sources::new().read_options(ReadOptions(self.summary().recipe.read.clone()));
-        Ok(self.source_paths().iter().fold(sources, Sources::path))
+        Ok(self.roots().iter().fold(sources, Sources::path))
     }
 
-    pub(crate) fn origins(&self) -> Result<Vec<Origin>> {
+    /// The options that its XML was read with.
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.summary().recipe.read
+    }
+
+    /// Equal for views that were made from equal p-documents, and so can be joined.
+    pub(super) fn joining_key(&self) -> (u128, u128) {
+        (self.summary().fingerprint, self.summary().corrected)
+    }
+
+    /// Equal only for views of the same files in the same state. `None` if that cannot be told.
+    pub(crate) fn sources_key(&self) -> Option<impl Eq + std::hash::Hash + use<'_>> {
+        let Summary { recipe, home, .. } = self.summary();
+        let folder = self.inner.file.as_deref().and_then(Path::parent);
+        Some((self.joining_key(), recipe.paths.as_ref()?, home, folder))
+    }
+
+    fn recorded_roots(&self) -> impl Iterator<Item = &Path> {
+        self.summary().recipe.paths.iter().flatten().map(|path| &**path)
+    }
+
+    fn moved(&self) -> &Move {
+        self.inner.moved.get_or_init(|| {
+            Move::new(self.summary().home.as_deref(), self.inner.file.as_deref())
+                .with_folders(self.recorded_roots())
+        })
+    }
+
+    /// Where the files and folders that it was made from should be now.
+    pub(crate) fn roots(&self) -> Vec<PathBuf> {
+        self.recorded_roots().map(|path| self.moved().follow(path)).collect()
+    }
+
+    /// A source that is still at its old place, although the view has moved.
+    pub(super) fn left_behind(&self) -> Option<&Path> {
+        self.recorded_roots().find(|path| self.moved().left_behind(path))
+    }
+
+    /// The document of each part, with the paths at which its files should be now.
+    pub(crate) fn parts(&self) -> Result<&[PartInfo]> {
         let store = self.store();
-        (0..store.part_count()?)
-            .map(|part| decode_metadata(store, store.part(part)?.metadata()?))
-            .collect()
+        let describe = |part| {
+            let mut info: PartInfo = metadata::decode(store, store.part(part)?.metadata()?)?;
+            info.map_paths(|path| StoredPath(self.moved().follow(path)));
+            info.source.options = info.source.options.or_else(|| self.settings().digest());
+            Ok(info)
+        };
+        let parts =
+            self.inner.parts.get_or_init(|| (0..store.part_count()?).map(describe).collect());
+        parts.as_deref().map_err(Error::clone)
     }
 
     pub(crate) fn extension(&self, part: usize, fingerprint: u128) -> Result<StoredExtension> {
         Ok(StoredExtension { part: self.store().part(part)?, fingerprint })
+    }
+}
+
+/// The fingerprint of a document, and whether its scoring is corrected. XML must be parsed to tell
+/// the latter, which is done only on demand.
+fn examine(input: &Input, reader: &Reader, parse: bool) -> Result<(u128, bool)> {
+    match input.open(reader)? {
+        Opened::Xml(file) => file.read(|bytes| {
+            let nothing = Projection::new();
+            let read = parse.then(|| reader.read("", bytes, Some(&nothing)));
+            // XML that can no longer be read at all was not read rightly either.
+            let is_same = |read: Result<(_, crate::remarks::Remarks)>| {
+                read.is_ok_and(|(_, remarks)| remarks.scoring == Scoring::Same)
+            };
+            Ok((reader.fingerprint(bytes), !read.is_none_or(is_same)))
+        }),
+        Opened::Document(document) => {
+            let source = document.source_info();
+            Ok((source.record.version.fingerprint, source.remarks.scoring == Scoring::Corrected))
+        }
     }
 }
 

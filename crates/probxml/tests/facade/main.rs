@@ -1,7 +1,9 @@
 //! The whole stack: XML, indexes and stored views, against possible worlds.
 
 mod advice;
+mod columns;
 mod files;
+mod identity;
 mod plans;
 
 use std::collections::BTreeMap;

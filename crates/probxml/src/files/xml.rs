@@ -1,0 +1,100 @@
+//! Reading a file that another program may be writing.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use probxml_store::{FileBytes, Store, has_signature};
+use serde::Deserialize;
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::record::ContentHash;
+use super::{Record, Version};
+use crate::reading::Reader;
+use crate::{Error, ErrorKind, Result};
+
+/// A write sets the file's time as it begins, and some file systems round that to two seconds. So
+/// a file this new may change without its time showing it, and is hashed before and after.
+const UNSETTLED: Duration = Duration::from_secs(5);
+
+/// What a file turned out to hold.
+pub(crate) enum Loaded<'a> {
+    Xml(XmlFile<'a>),
+    Stored(Store),
+}
+
+impl<'a> Loaded<'a> {
+    pub(crate) fn from_path(path: &'a Path) -> Result<Self> {
+        let bytes = FileBytes::load(path).map_err(|error| Error::io("read", path, error))?;
+        Ok(match has_signature(&bytes) {
+            true => Loaded::Stored(Store::from_file_bytes(bytes, path.to_string_lossy())?),
+            false => Loaded::Xml(XmlFile::File(path, Box::new(bytes))),
+        })
+    }
+
+    pub(crate) fn from_memory(name: &str, bytes: &Arc<Vec<u8>>) -> Result<Self> {
+        Ok(match has_signature(bytes) {
+            true => Loaded::Stored(Store::from_bytes(bytes.to_vec(), name)?),
+            false => Loaded::Xml(XmlFile::Memory(bytes.clone())),
+        })
+    }
+}
+
+/// The bytes of an XML document, gzipped or not. They can be had only through
+/// [`read`](Self::read), so that no result rests on bytes that changed meanwhile.
+pub(crate) enum XmlFile<'a> {
+    File(&'a Path, Box<FileBytes>),
+    Memory(Arc<Vec<u8>>),
+}
+
+impl XmlFile<'_> {
+    /// Runs `work` on the bytes, and fails instead if the file changed before it was done.
+    pub(crate) fn read<T>(&self, work: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+        let (path, file) = match self {
+            XmlFile::Memory(bytes) => return work(bytes),
+            XmlFile::File(_, file) if !file.is_mapped() => return work(file),
+            XmlFile::File(path, file) => (path, file),
+        };
+        let age = file.metadata().and_then(|about| about.modified().ok()?.elapsed().ok());
+        let before = age.is_some_and(|age| age < UNSETTLED).then(|| xxh3_128(file));
+        // Bytes that change after they were checked can break what the reader relies on.
+        let outcome = catch_unwind(AssertUnwindSafe(|| work(file)));
+        if before.is_some_and(|before| before != xxh3_128(file)) || !file.is_unchanged() {
+            return Err(Error::io("read", path, "it changed while it was read"));
+        }
+        outcome.unwrap_or_else(|panic| resume_unwind(panic))
+    }
+
+    /// What to record of it, once it has been read as this version.
+    pub(crate) fn record(&self, version: Version) -> Record {
+        match self {
+            XmlFile::File(path, file) => match file.metadata().filter(|about| about.is_file()) {
+                Some(about) => Record::of_file(path, about, version),
+                None => Record::of_bytes(file.len() as u64, version),
+            },
+            XmlFile::Memory(bytes) => Record::of_bytes(bytes.len() as u64, version),
+        }
+    }
+}
+
+impl Version {
+    /// The version of a file with these bytes, which are `unpacked` without their gzip.
+    pub(crate) fn of(bytes: &[u8], unpacked: &[u8], reader: &Reader) -> Self {
+        let content = Some(ContentHash(xxh3_128(unpacked)));
+        Version { fingerprint: reader.fingerprint(bytes), content }
+    }
+}
+
+/// The version of the XML at `path` now, or of the XML that the index there was made from.
+pub(crate) fn current_version(path: &Path, reader: &Reader) -> Result<Version> {
+    match Loaded::from_path(path)? {
+        Loaded::Xml(file) => {
+            file.read(|bytes| Ok(Version::of(bytes, &probxml_xml::unpack(bytes)?, reader)))
+        }
+        Loaded::Stored(store) => {
+            let mut json = serde_json::Deserializer::from_slice(store.metadata());
+            Version::deserialize(&mut json).map_err(|error| Error::new(ErrorKind::Storage, error))
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! What a query does with each document, once that has been found and read.
+
+use std::borrow::Cow;
+
+use probxml_eval::SampleBudget;
+use probxml_model::{Document, Projection, Source};
+use probxml_views::{Extension, Found};
+
+use super::hints::Hints;
+use super::routes::{Need, Route};
+use crate::{EstimateOptions, Query, Result};
+
+/// The work on one document. [`Execution`](super::job::Execution) finds the cheapest source for
+/// each, and calls one of the two methods, on any thread.
+pub(super) trait Task: Sync {
+    /// What one document gives.
+    type Output: Send;
+
+    const NEED: Need;
+
+    /// The nodes that it reads. XML is parsed only once, but a `stored` document can give more later.
+    fn projection(&self, stored: bool) -> &Projection;
+
+    /// Evaluates the query on an excerpt that has at least the projection's nodes.
+    fn on_document(
+        &self,
+        at: &Place<'_>,
+        excerpt: Cow<'_, Document>,
+    ) -> Result<(Self::Output, Hints)>;
+
+    /// Takes the answers that a plan has found.
+    fn on_plan(&self, at: &Place<'_>, found: Found<'_>) -> Result<(Self::Output, Hints)>;
+}
+
+/// Which document is being worked on, and where the rest of it is.
+pub(super) struct Place<'a> {
+    pub(super) file: &'a str,
+    /// Its number among the documents of the query, and their count.
+    pub(super) number: usize,
+    pub(super) count: usize,
+    pub(super) rest: Rest<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Rest<'a> {
+    /// The XML has been parsed, and the excerpt is all that was kept.
+    Gone,
+    /// An index, or a whole document in memory.
+    Whole(&'a dyn Source),
+    Views(&'a Route, &'a [&'a dyn Extension]),
+}
+
+impl Place<'_> {
+    /// What to tell the user if no other document has an answer either.
+    pub(super) fn hints(&self, query: &Query, excerpt: &Document, has_answers: bool) -> Hints {
+        match self.rest {
+            _ if has_answers => Hints::none(),
+            Rest::Views(route, _) => Hints::new(&query.syntax, excerpt, &route.definitions()),
+            Rest::Gone | Rest::Whole(_) => Hints::new(&query.syntax, excerpt, &[]),
+        }
+    }
+}
+
+/// The accuracy asked for, with one budget of samples for all the documents together.
+pub(super) fn accuracy_for_one_run(query: &Query) -> Option<EstimateOptions> {
+    query.options.estimate.clone().map(|accuracy| accuracy.budget(SampleBudget::default()))
+}
