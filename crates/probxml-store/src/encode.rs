@@ -49,6 +49,7 @@ pub(crate) fn encode(document: &Document) -> Result<(Vec<u8>, Vec<u8>), Error> {
     table::write(runs(document).into_iter(), &mut head, &mut data);
     table::write(shared.probabilities.into_iter(), &mut head, &mut data);
     table::write(shared.blob_ends.into_iter(), &mut head, &mut data);
+    varint::put(&mut head, document.knows_blanks().into());
     data.append(&mut shared.blobs);
     Ok((head, data))
 }
@@ -168,6 +169,8 @@ impl Shared {
         };
         row[field::DETAIL] = document.number(node).map_or(*value_end, u64::from);
         row[field::POSITION] = document.position(node).into();
+        row[field::BLANKS_BEFORE] = document.blanks_before(node).into();
+        row[field::BLANKS_AT_END] = document.blanks_at_end(node).into();
         if document.kind(node) == Kind::Exp {
             row[field::BLOB] = self.subsets(document, node) + 1;
         } else if let Some(id) = document.persistent_id(node) {

@@ -48,6 +48,7 @@ struct Ancestor {
     index: usize,
     end: usize,
     kind: Kind,
+    blanks_at_end: u32,
 }
 
 struct Excerpt<'a> {
@@ -71,6 +72,7 @@ impl<'a> Excerpt<'a> {
     /// Starts with the root, expecting about `nodes` more and their ancestors.
     fn new(blocks: Blocks<'a>, schema: &'a Schema, nodes: usize) -> Decoded<Self> {
         let mut builder = Builder::excerpt();
+        builder.set_knows_blanks(schema.knows_blanks);
         builder.reserve(schema.node_count().min(4 * nodes).min(1 << 24));
         let names = schema.names.iter().map(|[p, uri, local]| builder.intern(p, uri, local));
         let names = names.collect();
@@ -98,9 +100,7 @@ impl<'a> Excerpt<'a> {
         if index < self.copied {
             return Ok(());
         }
-        while self.open.pop_if(|open| open.end <= index).is_some() {
-            self.builder.close();
-        }
+        self.close_up_to(index);
         let ancestor = self.open.last().map(|open| open.index);
         let (mut index, mut node) = (index, self.finder.find(index)?);
         while Some(node.row.parent()) != ancestor {
@@ -118,14 +118,24 @@ impl<'a> Excerpt<'a> {
         }
     }
 
+    /// Closes the ancestors whose subtrees end at or before this index.
+    #[inline]
+    fn close_up_to(&mut self, index: usize) {
+        while let Some(ended) = self.open.pop_if(|open| open.end <= index) {
+            self.builder.add_blanks(ended.blanks_at_end);
+            self.builder.close();
+        }
+    }
+
     fn finish(mut self) -> Decoded<Document> {
-        self.open.iter().for_each(|_| self.builder.close());
+        self.close_up_to(usize::MAX);
         self.builder.finish().map_err(|error| not_a_document(self.schema, &error))
     }
 
     #[inline(always)]
     fn copy(&mut self, Found { list, place, row }: Found<'a>) -> Decoded<()> {
         let (kind, index) = (list.kind, row.index());
+        self.builder.add_blanks(row.get(field::BLANKS_BEFORE) as u32);
         let node = if has_value(kind) {
             let value = list.value(self.blocks, place)?;
             self.spend(value.len(), row)?;
@@ -157,7 +167,8 @@ impl<'a> Excerpt<'a> {
             self.copy_blob(node, kind, blob, row)?;
         }
         if !has_value(kind) {
-            self.open.push(Ancestor { index, end: row.end(), kind });
+            let blanks_at_end = row.get(field::BLANKS_AT_END) as u32;
+            self.open.push(Ancestor { index, end: row.end(), kind, blanks_at_end });
         }
         self.copied = index + 1;
         Ok(())

@@ -9,7 +9,7 @@ use crate::blocks::{BLOCK_LEN, checksums_agree, word_at};
 use crate::error::{Damage, Decoded, require};
 
 /// The format version that this release writes, and the latest that it reads.
-pub const FORMAT_VERSION: u16 = 1;
+pub const FORMAT_VERSION: u16 = 2;
 
 /// How many leading bytes [`has_signature`] needs.
 pub const SIGNATURE_LEN: usize = 8;
@@ -64,6 +64,7 @@ pub(crate) fn tail(directory: Range<u64>, checksums: &[u8], metadata: &[u8]) -> 
 /// What the header and the trailer say.
 #[derive(Debug)]
 pub(crate) struct Frame {
+    pub(crate) version: u16,
     pub(crate) role: Role,
     /// It ends where the block checksums begin.
     pub(crate) directory: Range<usize>,
@@ -79,7 +80,7 @@ impl Frame {
             return Err(Error::Foreign { file: file.to_owned() });
         }
         match read_header(bytes).map_err(|damage| damage.in_file(file))? {
-            (FORMAT_VERSION, role) => read_trailer(bytes, role),
+            (version @ 1..=FORMAT_VERSION, role) => read_trailer(bytes, version, role),
             (0, _) => Err(Damage::at(SIGNATURE_LEN, "there is no format version 0")),
             (version, _) => return Err(Error::NewerVersion { file: file.to_owned(), version }),
         }
@@ -101,7 +102,7 @@ fn read_header(bytes: &[u8]) -> Decoded<(u16, u16)> {
     Ok((word as u16, (word >> 16) as u16))
 }
 
-fn read_trailer(bytes: &[u8], role: u16) -> Decoded<Frame> {
+fn read_trailer(bytes: &[u8], version: u16, role: u16) -> Decoded<Frame> {
     let role = match role {
         0 => Role::Index,
         1 => Role::View,
@@ -118,6 +119,7 @@ fn read_trailer(bytes: &[u8], role: u16) -> Decoded<Frame> {
     let agree = checksums_agree(xxh3_64(&bytes[metadata..bytes.len() - 8]), word(4));
     require(agree, metadata, "the metadata and trailer fail their checksum")?;
     Ok(Frame {
+        version,
         role,
         directory: directory..checksums,
         metadata: metadata..trailer,

@@ -87,11 +87,11 @@ impl Part {
     }
 
     fn read<T>(&self, read: impl FnOnce(Blocks, &Schema) -> Decoded<T>) -> Result<T, Error> {
-        let blocks = self.store.blocks();
+        let (blocks, version) = (self.store.blocks(), self.store.format_version());
         let schema = match self.schema.get() {
             Some(schema) => schema,
             None => {
-                let schema = Schema::read(blocks, self.head.clone(), self.data.clone());
+                let schema = Schema::read(blocks, version, self.head.clone(), self.data.clone());
                 let schema = self.store.named(schema)?;
                 self.schema.get_or_init(|| schema)
             }

@@ -28,7 +28,10 @@ pub(crate) mod field {
     pub(crate) const POSITION: usize = 6;
     /// 0, or one more than the blob that holds its persistent id or its subsets.
     pub(crate) const BLOB: usize = 7;
-    pub(crate) const COUNT: usize = 8;
+    /// The runs of white space before it, and at the end of its content. Format 1 has neither.
+    pub(crate) const BLANKS_BEFORE: usize = 8;
+    pub(crate) const BLANKS_AT_END: usize = 9;
+    pub(crate) const COUNT: usize = 10;
 }
 
 pub(crate) type NodeRow<'a> = Row<'a, { field::COUNT }>;
@@ -56,8 +59,8 @@ impl NodeRow<'_> {
     }
 }
 
-/// A kind is stored as its place here.
-pub(crate) const KINDS: [Kind; 7] =
+/// A kind is stored as its place here. A new kind does not compile until it has one.
+pub(crate) const KINDS: [Kind; Kind::ALL.len()] =
     [Kind::Element, Kind::Attribute, Kind::Text, Kind::Mux, Kind::Ind, Kind::Det, Kind::Exp];
 
 /// The list that holds the root and nothing else.
@@ -128,12 +131,19 @@ pub(crate) struct Schema {
     pub(crate) probabilities: Table<4>,
     blob_ends: Table<1>,
     blobs: Range<usize>,
+    /// Whether the rows tell where white space stood between the nodes.
+    pub(crate) knows_blanks: bool,
     /// Where all the tables are.
     pub(crate) data: Range<usize>,
 }
 
 impl Schema {
-    pub(crate) fn read(blocks: Blocks, head: Range<usize>, data: Range<usize>) -> Decoded<Self> {
+    pub(crate) fn read(
+        blocks: Blocks,
+        version: u16,
+        head: Range<usize>,
+        data: Range<usize>,
+    ) -> Decoded<Self> {
         let (head, rest) = (&mut Cursor::new(blocks, head)?, &mut data.clone());
         let names = (0..head.count()?)
             .map(|_| Ok([head.text()?.into(), head.text()?.into(), head.text()?.into()]))
@@ -156,6 +166,7 @@ impl Schema {
         }
         let (locator, runs) = (Table::read(head, rest)?, Table::read(head, rest)?);
         let (probabilities, blob_ends) = (Table::read(head, rest)?, Table::read(head, rest)?);
+        let knows_blanks = version > 1 && head.below(2)? == 1;
         let rows: u64 = lists.iter().map(|list| list.nodes.len() as u64).sum();
         let has_root = lists.get(ROOT_LIST).is_some_and(|list| list.nodes.len() == 1);
         if !(head.is_done() && has_root && rows == locator.len() as u64) {
@@ -171,6 +182,7 @@ impl Schema {
             probabilities,
             blob_ends,
             blobs,
+            knows_blanks,
             data,
         })
     }

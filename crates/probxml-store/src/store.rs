@@ -58,6 +58,12 @@ impl Store {
         &self.0.name
     }
 
+    /// The version of the format that it was written in. Version 1 did not keep the white space
+    /// between elements.
+    pub fn format_version(&self) -> u16 {
+        self.0.frame.version
+    }
+
     /// What it is for.
     pub fn role(&self) -> Role {
         self.0.frame.role

@@ -38,7 +38,7 @@ pub(crate) fn write<const N: usize>(
     // A row takes at least a bit, so that the size of a file bounds the work to read it.
     bits[0] = bits[0].max(1);
     let used = (0..N).filter(|&field| field == 0 || greatest[field] > 0);
-    head.push(used.clone().map(|field| 1 << field).sum::<u8>() >> 1);
+    varint::put(head, used.clone().map(|field| 1 << field).sum::<u64>() >> 1);
     for field in used {
         varint::put(head, bits[field].into());
         varint::put(head, least[field]);

@@ -80,10 +80,10 @@ fn repair(bytes: &mut [u8]) {
 #[test]
 fn a_newer_version_has_its_own_error() {
     let mut bytes = rich_view("x");
-    bytes[8] = 2;
+    bytes[8] = 3;
     repair(&mut bytes);
     let error = verify(bytes).unwrap_err();
-    assert!(matches!(error, Error::NewerVersion { version: 2, .. }), "{error}");
+    assert!(matches!(error, Error::NewerVersion { version: 3, .. }), "{error}");
 }
 
 /// What `verify` passes must read consistently, and what it refuses must not panic.

@@ -1,5 +1,6 @@
 //! The store, held against documents in memory.
 
+mod blanks;
 mod damage;
 mod files;
 mod loading;
