@@ -12,9 +12,12 @@ use crate::report::{Factor, ShownMember};
 use crate::search::{Nodes, Search, Solution};
 use crate::single::Finding;
 use crate::system::Exponent;
-use crate::{Member, Navigation, Plan, Rejection, Report, Verdict, reasons};
+use crate::{Member, Navigation, Options, Plan, Rejection, Report, Verdict, View, reasons};
 
-pub(crate) fn report(problem: &Problem) -> Report {
+/// Finds a cheap way to answer `query` from `views`, and explains it or its absence.
+pub fn plan(query: &Query, views: &[View], options: &Options) -> Report {
+    let _span = tracing::debug_span!("rewrite", views = views.len()).entered();
+    let problem = &Problem::new(query, views, options);
     let mut search = Search::new(problem);
     let mut report = Report::new(problem.query);
     let name = |view: usize| problem.views[view].name().to_owned();

@@ -37,24 +37,22 @@ mod problem;
 mod reasons;
 mod report;
 mod search;
+mod selection;
 mod single;
 mod system;
 mod view;
 
 use probxml_xpath::Query;
 
+pub use explain::plan;
 pub use options::{Options, ParseStrategyError, Strategy};
 pub use plan::{Member, Navigation, Plan, Rule};
 pub use report::{Rejection, Report, Verdict};
+pub use selection::{Need, Refusal, Request, Selection};
 pub use view::{View, ViewKind};
 
 use problem::Problem;
 use search::Search;
-
-/// Finds a cheap way to answer `query` from `views`, and explains it or its absence.
-pub fn plan(query: &Query, views: &[View], options: &Options) -> Report {
-    explain::report(&Problem::new(query, views, options))
-}
 
 /// A plan for each view that answers `query` alone (the paper's TPrewrite), in the views' order.
 pub fn single_view_plans(query: &Query, views: &[View], options: &Options) -> Vec<Plan> {

@@ -28,6 +28,17 @@ impl Plan {
         views.dedup();
         views
     }
+
+    /// The same plan for a longer list of views, where view `i` has the index `indexes[i]`.
+    pub(crate) fn renumbered(&self, indexes: &[usize]) -> Plan {
+        let moved = |member: &Member| Member { view: indexes[member.view], ..member.clone() };
+        match self {
+            Plan::Formula(members) => Plan::Formula(members.iter().map(moved).collect()),
+            Plan::Provenance(views) => {
+                Plan::Provenance(views.iter().map(|&view| indexes[view]).collect())
+            }
+        }
+    }
 }
 
 /// One use of a view in a formula. It gives a value to each of some nodes.

@@ -23,12 +23,20 @@ pub struct View {
     kind: ViewKind,
     pub(crate) size: Option<u64>,
     pub(crate) may_nest: bool,
+    pub(crate) has_exact_fractions: bool,
 }
 
 impl View {
     /// A plain view of unknown size, whose results may be nested.
     pub fn new(name: impl Into<String>, definition: Query) -> Self {
-        View { name: name.into(), definition, kind: ViewKind::Plain, size: None, may_nest: true }
+        View {
+            name: name.into(),
+            definition,
+            kind: ViewKind::Plain,
+            size: None,
+            may_nest: true,
+            has_exact_fractions: true,
+        }
     }
 
     /// Sets what the view stores.
@@ -47,6 +55,12 @@ impl View {
     #[must_use]
     pub fn with_nested_results(self, nested: bool) -> Self {
         View { may_nest: nested, ..self }
+    }
+
+    /// Says whether its probabilities are stored as fractions too, which is assumed otherwise.
+    #[must_use]
+    pub fn with_exact_fractions(self, has_exact_fractions: bool) -> Self {
+        View { has_exact_fractions, ..self }
     }
 
     /// The name by which reports call the view.

@@ -37,8 +37,12 @@ mod extension;
 mod formula;
 mod materialize;
 mod run;
+#[cfg(feature = "store")]
+mod stored;
 
 pub use error::ViewError;
 pub use extension::Extension;
 pub use materialize::Materialized;
 pub use run::{Found, Located, merge_provenance, run};
+#[cfg(feature = "store")]
+pub use stored::StoredExtension;

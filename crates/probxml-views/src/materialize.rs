@@ -74,6 +74,11 @@ impl Materialized {
         self.has_nested_results
     }
 
+    /// Whether every probability is kept as a fraction too.
+    pub fn has_exact_fractions(&self) -> bool {
+        self.results.iter().all(|result| result.1.exact().is_some())
+    }
+
     /// The nodes that it holds.
     pub fn content(&self) -> &Document {
         &self.document
