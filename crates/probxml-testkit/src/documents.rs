@@ -1,11 +1,14 @@
 //! Random p-documents, small enough to enumerate.
 
 use fastrand::Rng;
-use probxml_model::{Builder, Document, Fraction, Kind, NodeId};
+use probxml_model::{Builder, Document, Fraction, Kind, NameId, NodeId};
 use probxml_xpath::{Axis, Literal, NodeTest, Path, Predicate, Query, Step, ValueTest};
 
 /// An ordinary tree, from which random p-documents are made.
+///
+/// A name is `local`, `Q{uri}local` or `Q{uri}prefix:local`.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Shape {
     /// An element and its children.
     Element(String, Vec<Shape>),
@@ -74,8 +77,12 @@ impl Shape {
 
     /// This tree under random distributional nodes that make at most `choices` choices.
     pub fn uncertain(&self, rng: &mut Rng, choices: usize) -> Document {
+        self.uncertain_in(Builder::new(), rng, choices)
+    }
+
+    pub(crate) fn uncertain_in(&self, builder: Builder, rng: &mut Rng, choices: usize) -> Document {
         let rate = (1.5 * choices as f64 / self.size() as f64).min(0.7);
-        let mut maker = Maker { builder: Builder::new(), rng, choices, rate };
+        let mut maker = Maker { builder, rng, choices, rate };
         maker.node(self, None);
         maker.builder.finish().expect("the generator keeps the rules")
     }
@@ -144,7 +151,23 @@ fn twentieths(count: u64) -> Fraction {
     Fraction::new(count, 20).expect("20 is not 0")
 }
 
+/// The prefix, namespace and local part of a name in a [`Shape`].
+fn split_name(name: &str) -> (&str, &str, &str) {
+    let braced = name.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
+    let Some((uri, rest)) = braced else { return ("", "", name) };
+    let (prefix, local) = rest.split_once(':').unwrap_or(("", rest));
+    (prefix, uri, local)
+}
+
 impl Maker<'_> {
+    fn name(&mut self, name: &str) -> NameId {
+        let (prefix, uri, local) = split_name(name);
+        if !uri.is_empty() {
+            self.builder.declare_namespace(prefix, uri);
+        }
+        self.builder.intern(prefix, uri, local)
+    }
+
     fn weigh(&mut self, node: NodeId, probability: Option<Fraction>) {
         if let Some(probability) = probability {
             self.builder.set_probability(node, probability);
@@ -158,20 +181,22 @@ impl Maker<'_> {
                 self.weigh(node, probability);
             }
             Shape::Attribute(name, value) => {
-                let name = self.builder.intern("", "", name);
+                let name = self.name(name);
                 self.builder.attribute(name, value);
             }
             Shape::Element(name, children) => {
-                let name = self.builder.intern("", "", name);
+                let name = self.name(name);
                 let node = self.builder.open_element(name);
                 self.weigh(node, probability);
                 let (mut seen, mut content) = (Vec::new(), Vec::new());
                 for child in children {
                     match child {
-                        Shape::Attribute(name, _) if seen.contains(&name) => {}
                         Shape::Attribute(name, _) => {
-                            seen.push(name);
-                            self.node(child, None);
+                            let (_, uri, local) = split_name(name);
+                            if !seen.contains(&(uri, local)) {
+                                seen.push((uri, local));
+                                self.node(child, None);
+                            }
                         }
                         _ => content.push(child),
                     }

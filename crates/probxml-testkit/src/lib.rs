@@ -1,19 +1,21 @@
-//! Random documents and brute-force answers for the tests of probxml.
-//!
-//! Nothing here shares code with the evaluator: answers come from walking every possible world.
+#![doc = include_str!("../README.md")]
 
+mod awkward;
+mod case;
 mod documents;
+mod generator;
 mod oracle;
 mod queries;
 mod sketch;
+mod values;
+mod xml;
 
+pub use case::{Case, Mismatch};
 pub use documents::{Shape, random_document};
-pub use oracle::{brute_force, select};
+/// The source of randomness that the generators take.
+pub use fastrand::Rng;
+pub use generator::{Generator, seeds};
+pub use oracle::{brute_force, brute_force_given, holds, probability_of, select};
 pub use queries::random_query;
 pub use sketch::Sketch;
-
-/// The seeds `0..count`, each with its generator. `PROBXML_SOAK=100` gives a hundred times as many.
-pub fn seeds(count: u64) -> impl Iterator<Item = (u64, fastrand::Rng)> {
-    let factor = std::env::var("PROBXML_SOAK").ok().and_then(|factor| factor.parse().ok());
-    (0..count * factor.unwrap_or(1)).map(|seed| (seed, fastrand::Rng::with_seed(seed)))
-}
+pub use xml::to_xml;

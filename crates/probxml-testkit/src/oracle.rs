@@ -3,21 +3,65 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use probxml_model::{Document, Fraction, Kind, NodeId};
-use probxml_xpath::{Axis, Namespace, NodeTest, Path, Predicate, Query, ValueTest};
+use probxml_xpath::{Axis, Condition, Namespace, NodeTest, Path, Predicate, Query, ValueTest};
+
+use crate::values::{attribute_passes, text_passes};
 
 /// The probability of every answer, summed over all possible worlds.
 pub fn brute_force(document: &Document, query: &Query) -> BTreeMap<NodeId, Fraction> {
-    let mut answers = BTreeMap::new();
+    brute_force_given(document, query, &[]).expect("every document has a world")
+}
+
+/// The probability of every answer, given that all of `evidence` holds. It is `None` if no world
+/// agrees with the evidence.
+pub fn brute_force_given(
+    document: &Document,
+    query: &Query,
+    evidence: &[Condition],
+) -> Option<BTreeMap<NodeId, Fraction>> {
+    let (mut answers, mut total) = (BTreeMap::new(), Fraction::ZERO);
     for world in document.worlds() {
-        for node in select(document, &|node| world.contains(node), query) {
-            let sum = answers.entry(node).or_insert(Fraction::ZERO);
-            *sum = &*sum + world.probability();
+        let exists = |node| world.contains(node);
+        if evidence.iter().all(|condition| holds(document, &exists, condition)) {
+            total = &total + world.probability();
+            for node in select(document, &exists, query) {
+                let sum = answers.entry(node).or_insert(Fraction::ZERO);
+                *sum = &*sum + world.probability();
+            }
         }
     }
-    answers
+    let scale = Fraction::ONE.checked_div(&total)?;
+    Some(answers.into_iter().map(|(node, sum)| (node, &sum * &scale)).collect())
+}
+
+/// The total probability of the worlds in which the condition holds.
+pub fn probability_of(document: &Document, condition: &Condition) -> Fraction {
+    (document.worlds())
+        .filter(|world| holds(document, &|node| world.contains(node), condition))
+        .fold(Fraction::ZERO, |sum, world| &sum + world.probability())
+}
+
+/// Whether the condition holds in the world whose nodes `exists` accepts.
+///
+/// # Panics
+///
+/// If the condition uses a form that the oracle does not know. It never guesses.
+pub fn holds(document: &Document, exists: &dyn Fn(NodeId) -> bool, condition: &Condition) -> bool {
+    let each = |part| holds(document, exists, part);
+    match condition {
+        Condition::Query(query) => !select(document, exists, query).is_empty(),
+        Condition::Not(inner) => !each(inner),
+        Condition::And(parts) => parts.iter().all(each),
+        Condition::Or(parts) => parts.iter().any(each),
+        other => panic!("unknown condition {other:?}"),
+    }
 }
 
 /// The nodes that the query selects in the world whose nodes `exists` accepts.
+///
+/// # Panics
+///
+/// If the query uses a form that the oracle does not know. It never guesses.
 pub fn select(
     document: &Document,
     exists: &dyn Fn(NodeId) -> bool,
@@ -73,11 +117,13 @@ impl Walk<'_> {
                         Namespace::Prefix(prefix) => {
                             document.namespaces().any(|bound| bound == (prefix, name.namespace()))
                         }
-                        _ => true,
+                        Namespace::Any => true,
+                        other => panic!("unknown namespace test {other:?}"),
                     }
             }
             (NodeTest::Text, Kind::Text, _) => true,
-            _ => false,
+            (NodeTest::Element(_) | NodeTest::Attribute(_) | NodeTest::Text, ..) => false,
+            (other, ..) => panic!("unknown node test {other:?}"),
         }
     }
 
@@ -96,8 +142,8 @@ impl Walk<'_> {
 
     fn passes(&self, node: NodeId, test: &ValueTest) -> bool {
         match (self.document.kind(node), self.document.value(node)) {
-            (Kind::Attribute, Some(value)) => test.accepts_attribute(value),
-            (_, Some(value)) => test.accepts_text(value),
+            (Kind::Attribute, Some(value)) => attribute_passes(value, test),
+            (_, Some(value)) => text_passes(value, test),
             (_, None) => {
                 let deep = matches!(test, ValueTest::Contains(_));
                 self.below(Some(node), if deep { Axis::Descendant } else { Axis::Child })

@@ -8,7 +8,8 @@ use probxml_xpath::{
 
 use crate::documents::VALUES;
 
-/// A random query that may use every part of the language.
+/// A random query with child and descendant steps, wildcards, value tests, `and`, `or`, `not()`,
+/// unions and intersections.
 pub fn random_query(rng: &mut Rng) -> Query {
     let mut one = || Query::Path(path(rng, 3, 2));
     let (first, second) = (one(), one());

@@ -29,7 +29,7 @@ const RICH: [&[&str]; 9] = [
     &["contains(., 'x y')", "contains(., 'x')"],
 ];
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 struct Step {
     descendant: bool,
     test: &'static str,
@@ -37,7 +37,10 @@ struct Step {
 }
 
 /// A path whose few names repeat, so that matches overlap.
-#[derive(Clone)]
+///
+/// It is for tests of planners: [`weakened`](Self::weakened), [`loosened`](Self::loosened) and
+/// [`share`](Self::share) make views that have a fair chance to answer it.
+#[derive(Clone, Debug)]
 pub struct Sketch {
     steps: Vec<Step>,
     rich: bool,
