@@ -72,10 +72,20 @@ struct Details {
 pub(crate) enum Cause {
     BadInput,
     Limit,
+    /// The scores should be read in another way.
+    Retry(Retry),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Retry {
     /// A score does not fit its scale, and the format has another scale that might.
-    Scale,
+    InPercent,
     /// A document that looked like a scored format is native after all.
-    Native,
+    AsNative,
+    /// Its root is one that plain XML has too, and nothing confirmed the format.
+    AsPlain,
+    /// ALTO's scores showed whether Tesseract miswrote them, against what its version suggested.
+    Miswritten(bool),
 }
 
 impl Fault {
@@ -102,6 +112,10 @@ impl Fault {
 
     pub(crate) fn at(&self) -> usize {
         self.0.at
+    }
+
+    pub(crate) fn message(&self) -> &str {
+        &self.0.message
     }
 
     pub(crate) fn cause(&self) -> Cause {

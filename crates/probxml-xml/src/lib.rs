@@ -23,16 +23,22 @@
 
 mod error;
 mod escape;
+pub mod events;
+mod html;
 mod input;
 mod interner;
 mod limits;
+mod meaning;
 mod number;
 mod options;
 mod parse;
 mod read;
+mod reading;
 mod remark;
 mod scan;
 mod scores;
+mod sink;
+mod spelling;
 mod syntax;
 mod tree;
 mod write;
@@ -41,8 +47,11 @@ pub use error::{ParseOptionError, ReadError};
 pub use escape::{escape_attribute, escape_text};
 pub use input::{Encoding, decode, decode_as, looks_like_document, unpack};
 pub use options::ReadOptions;
-pub use read::{Reading, read, read_projected};
+pub use read::{read, read_projected};
+pub use reading::Reading;
 pub use remark::{Remark, Remedy};
+#[doc(hidden)]
+pub use scores::text as score_text;
 pub use scores::{Floor, Format, Rule, Scale, ScoreSummary};
 pub use write::{write, write_indented, write_subtree};
 

@@ -14,8 +14,35 @@ pub(crate) const NUMBER_LENGTH: usize = 20_000;
 pub(crate) const SUM_BITS: u64 = 65_536;
 /// Exclusive siblings with other nodes between them, whose native form is quadratic.
 pub(crate) const SCATTERED_SIBLINGS: usize = 2_000;
+/// Nested elements in HTML, whose parser looks through all open elements at many tags.
+#[cfg(feature = "html")]
+pub(crate) const HTML_DEPTH: usize = 512;
 
 const MIB: usize = 1 << 20;
+
+#[cold]
+pub(crate) fn too_deep(at: usize) -> Fault {
+    Fault::limit(at, format!("limit on depth reached: {DEPTH} nested elements"))
+}
+
+#[cold]
+pub(crate) fn too_long(at: usize) -> Fault {
+    Fault::limit(at, "limit on the size of one text or tag reached: 4 GB")
+}
+
+#[cfg(feature = "html")]
+pub(crate) fn too_much_html(at: usize) -> Fault {
+    let message = format!(
+        "limit on HTML reached: {HTML_DEPTH} nested elements, or repairs that add 16 MiB plus 10 \
+         times the document's size"
+    );
+    Fault::limit(at, message)
+}
+
+/// The most that `input` bytes may grow to.
+pub(crate) fn expanded_size(input: usize) -> usize {
+    input.saturating_mul(10).saturating_add(16 * MIB)
+}
 
 /// The most that `compressed` bytes of gzip may give.
 pub(crate) fn inflated_size(compressed: usize) -> usize {
@@ -34,14 +61,14 @@ impl Budget {
     pub(crate) fn expansion(input_size: usize) -> Self {
         let exhausted = "limit on expansion reached: entities, attribute defaults and namespace \
                          names may add 16 MiB plus 10 times the document's size";
-        Budget { left: input_size.saturating_mul(10).saturating_add(16 * MIB), exhausted }
+        Budget { left: expanded_size(input_size), exhausted }
     }
 
     /// Operations on machine words of very long numbers.
     pub(crate) fn arithmetic(input_size: usize) -> Self {
         let exhausted = "limit on exact arithmetic reached: too many probabilities or sums \
                          have more than 600 digits";
-        Budget { left: input_size.saturating_mul(10).saturating_add(16 * MIB), exhausted }
+        Budget { left: expanded_size(input_size), exhausted }
     }
 
     pub(crate) fn spend(&mut self, amount: usize, at: usize) -> Result<()> {

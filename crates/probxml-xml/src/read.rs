@@ -1,71 +1,14 @@
-//! From bytes to a document: unpack, decode, parse, and apply the scores.
+//! The ways in: from bytes or events, to a document or to events.
 
-use probxml_model::{Document, Projection};
+use probxml_model::Projection;
 
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Fault, Result, Retry};
+use crate::events::{Attribute, Forward, Handler, Name, Source, Stop, feed};
 use crate::input::to_utf8;
+use crate::parse::parse;
 use crate::scores::Attempt;
-use crate::tree::Tree;
-use crate::{Format, NAMESPACE, ReadError, ReadOptions, Remark, ScoreSummary, parse};
-
-/// A document, and what a user should know about how it was read.
-#[derive(Clone, Debug)]
-pub struct Reading {
-    document: Document,
-    format: Format,
-    remarks: Vec<Remark>,
-    scores: ScoreSummary,
-    note: Option<String>,
-    warnings: Vec<String>,
-}
-
-impl Reading {
-    /// The document.
-    pub fn document(&self) -> &Document {
-        &self.document
-    }
-
-    /// The document, without the rest.
-    pub fn into_document(self) -> Document {
-        self.document
-    }
-
-    /// The format that was applied. It is never [`Format::Auto`].
-    pub fn format(&self) -> Format {
-        self.format
-    }
-
-    /// Warnings about this file alone, each with the place of its first case.
-    pub fn remarks(&self) -> &[Remark] {
-        &self.remarks
-    }
-
-    /// What was done with the scores, in a form that adds up over many files. It is the same
-    /// whether the file is read whole or projected.
-    pub fn scores(&self) -> &ScoreSummary {
-        &self.scores
-    }
-
-    /// Whether version 0.1.0, which misread some scores, may have built another document from the
-    /// same file. What it stored of that file must then not be joined with this document.
-    ///
-    /// It is false for native and plain XML, and for ALTO whose scores are read as written.
-    pub fn is_corrected(&self) -> bool {
-        self.scores.is_corrected()
-    }
-
-    /// For a scored format, one line that says how scores became probabilities. It is the same for
-    /// all files that were read the same way.
-    pub fn note(&self) -> Option<&str> {
-        self.note.as_deref()
-    }
-
-    /// One line for each kind of thing that was changed or passed over: all that
-    /// [`remarks`](Self::remarks) and [`scores`](Self::scores) say, but for the [note](Self::note).
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-}
+use crate::tree::{Built, Tree};
+use crate::{Encoding, Format, ReadError, ReadOptions, Reading, Remark, html};
 
 /// Reads a whole document.
 ///
@@ -87,61 +30,181 @@ pub fn read_projected(
     read_bytes(bytes, options, Some(projection))
 }
 
+/// Gives the events of a file to a new handler, and returns that with the warnings.
+///
+/// The file is unpacked, decoded and checked as by [`read`], and its elements are the same, in the
+/// same order. Scores and the native format are not looked at. hOCR that turns out not to be XML
+/// is read again as HTML, which is why `new_handler` may be called twice.
+pub fn read_events<H: Handler>(
+    bytes: &[u8],
+    options: &ReadOptions,
+    mut new_handler: impl FnMut() -> H,
+) -> Result<(H, Vec<Remark>), ReadError> {
+    let _span = tracing::debug_span!("read_events", bytes = bytes.len()).entered();
+    let text = to_utf8(bytes, options.encoding)?;
+    let mut handler = new_handler();
+    let (page, warnings) = match parse_to_handler(&text, options, &mut handler) {
+        Ok(warning) => {
+            return Ok((handler, Vec::from_iter(warning.map(|w| w.into_warning(&text)))));
+        }
+        Err(fault) => try_html(&text, options, fault)?,
+    };
+    let mut handler = new_handler();
+    page.send(&mut handler).map_err(|stop| stop.placed(0).locate(page.text().as_bytes()))?;
+    Ok((handler, warnings))
+}
+
+/// Builds a whole document from events. The encoding and the DTD of the options are not used.
+///
+/// With the feature `roxmltree`, a `roxmltree::Document` is such a source.
+pub fn build(source: &dyn Source, options: &ReadOptions) -> Result<Reading, ReadError> {
+    let _span = tracing::debug_span!("build_from_events").entered();
+    build_from(source, options, None, Vec::new())
+}
+
+/// Builds a whole document from quick-xml's events, up to their end or an `Eof`.
+///
+/// quick-xml hands on markup as it is written, with names, references and prefixes unchecked. So
+/// the events are put end to end and go through the checks of [`read`]. Lines and columns count in
+/// that text, which is the original unless events were changed or left out.
+///
+/// ```
+/// use probxml_xml::{Format, ReadOptions, events::build_from_quick_xml};
+/// use quick_xml::{Reader, events::Event};
+///
+/// let mut reader = Reader::from_str(r#"<alto><String WC="0.9"/></alto>"#);
+/// let events = std::iter::repeat_with(|| reader.read_event());
+/// let without_comments = events.filter(|event| !matches!(event, Ok(Event::Comment(_))));
+/// assert_eq!(build_from_quick_xml(without_comments, &ReadOptions::new())?.format(), Format::Alto);
+/// # Ok::<(), probxml_xml::ReadError>(())
+/// ```
+pub fn build_from_quick_xml<'e, E: std::fmt::Display>(
+    events: impl IntoIterator<Item = Result<quick_xml::events::Event<'e>, E>>,
+    options: &ReadOptions,
+) -> Result<Reading, ReadError> {
+    let mut writer = quick_xml::Writer::new(Vec::new());
+    for event in events {
+        let written = match event {
+            Ok(quick_xml::events::Event::Eof) => break,
+            Ok(event) => writer.write_event(event).map_err(|error| error.to_string()),
+            Err(error) => Err(error.to_string()),
+        };
+        let text = writer.get_ref();
+        written.map_err(|message| Fault::new(text.len(), message).locate(text))?;
+    }
+    read(writer.get_ref(), &options.clone().encoding(Encoding::UTF_8))
+}
+
 fn read_bytes(
     bytes: &[u8],
     options: &ReadOptions,
     projection: Option<&Projection>,
 ) -> Result<Reading, ReadError> {
+    let projected = projection.is_some();
+    let _span = tracing::debug_span!("read_xml", bytes = bytes.len(), projected).entered();
     let text = to_utf8(bytes, options.encoding)?;
-    read_text(&text, options, projection).map_err(|fault| fault.locate(&text))
-}
-
-/// The root element usually tells the format. When something further down does, the text is read
-/// once more.
-fn read_text(
-    text: &[u8],
-    options: &ReadOptions,
-    projection: Option<&Projection>,
-) -> Result<Reading> {
-    let once =
-        |format, in_percent| read_once(text, options, projection, Attempt { format, in_percent });
-    let on_either_scale = |format| match once(format, false) {
-        Err(first) if first.cause() == Cause::Scale => once(format, true)
-            .map_err(|second| if second.cause() == Cause::Scale { first } else { second }),
-        other => other,
-    };
-    let attempt = |format| match on_either_scale(format) {
-        Err(fault) if fault.cause() == Cause::Native => once(Format::Native, false),
-        other => other,
-    };
-    let reading = attempt(options.format)?;
-    let is_undecided = options.format == Format::Auto && reading.format == Format::Plain;
-    match is_undecided.then(|| Format::of_names(reading.document.names())).flatten() {
-        Some(format) => {
-            drop(reading);
-            attempt(format)
+    match build_tree(text.len(), options, projection, &|tree| parse(&text, options, tree)) {
+        Ok(built) => Ok(finish(built, &text, Vec::new())),
+        Err(fault) => {
+            let (page, warnings) = try_html(&text, options, fault)?;
+            build_from(&*page, options, projection, warnings)
         }
-        None => Ok(reading),
     }
 }
 
-fn read_once(
-    text: &[u8],
+fn build_from(
+    source: &dyn Source,
     options: &ReadOptions,
     projection: Option<&Projection>,
-    attempt: Attempt,
-) -> Result<Reading> {
-    let mut tree = Tree::new(text.len(), options, projection, attempt);
-    let mut warnings = Vec::from_iter(parse::parse(text, options, &mut tree)?);
-    let (document, preset) = tree.finish(&mut warnings)?;
-    let is_native = document.namespaces().any(|(_, uri)| uri == NAMESPACE);
-    let unscored = if is_native { Format::Native } else { Format::Plain };
-    let scale = (options.scale.as_ref().map(|scale| format!("a scale of 0 to {scale}")))
-        .or(attempt.in_percent.then(|| "MRCP version 1's scale of 0 to 100".to_owned()));
-    let scores = preset.map(|preset| ScoreSummary::of_format(preset, scale)).unwrap_or_default();
-    let remarks: Vec<_> = warnings.into_iter().map(|warning| warning.into_warning(text)).collect();
-    let mut summed = scores.remarks().into_iter();
-    let note = preset.and_then(|_| summed.next()).map(|note| note.to_string());
-    let warnings = remarks.iter().cloned().chain(summed).map(|line| line.to_string()).collect();
-    Ok(Reading { document, format: preset.unwrap_or(unscored), remarks, scores, note, warnings })
+    warnings: Vec<Remark>,
+) -> Result<Reading, ReadError> {
+    let text = source.text().as_bytes();
+    let built =
+        build_tree(text.len(), options, projection, &|tree| feed(source, tree).map(|()| None));
+    Ok(finish(built.map_err(|fault| fault.locate(text))?, text, warnings))
+}
+
+fn finish(built: Built, text: &[u8], mut remarks: Vec<Remark>) -> Reading {
+    remarks.extend(built.warnings.into_iter().map(|warning| warning.into_warning(text)));
+    Reading::new(built.document, built.scored_as, built.scores, remarks)
+}
+
+/// Not generic, so that the parser is compiled once for all handlers.
+fn parse_to_handler(
+    text: &[u8],
+    options: &ReadOptions,
+    handler: &mut dyn Handler,
+) -> Result<Option<Fault>> {
+    parse(text, options, &mut Forward::new(handler))
+}
+
+/// After `fault`, parses hOCR that is not well-formed as HTML. For any other text the fault stands.
+fn try_html(
+    text: &[u8],
+    options: &ReadOptions,
+    fault: Fault,
+) -> Result<(Box<dyn Source>, Vec<Remark>), ReadError> {
+    if html::may_be_hocr(text, options.format)
+        && let Err(xml_fault) = parse_to_handler(text, options, &mut IgnoreAll)
+        && xml_fault.cause() != Cause::Limit
+    {
+        let _span = tracing::debug_span!("parse_html").entered();
+        return html::parse(text, options, xml_fault);
+    }
+    Err(fault.locate(text))
+}
+
+struct IgnoreAll;
+
+impl Handler for IgnoreAll {
+    fn start(&mut self, _: Name<'_>, _: &[Attribute<'_>]) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    fn text(&mut self, _: &str) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    fn end(&mut self) -> Result<(), Stop> {
+        Ok(())
+    }
+}
+
+/// Builds the tree from what `send` gives it. `send` returns a warning of its own, if it has one.
+///
+/// The root element usually tells how scores are to be read. When something further down shows
+/// that it misled, the document is sent once more.
+fn build_tree(
+    size: usize,
+    options: &ReadOptions,
+    projection: Option<&Projection>,
+    send: &dyn Fn(&mut Tree<'_>) -> Result<Option<Fault>>,
+) -> Result<Built> {
+    let once = |attempt| {
+        let mut tree = Tree::new(size, options, projection, attempt);
+        let warning = send(&mut tree)?;
+        tree.finish(Vec::from_iter(warning))
+    };
+    let read_as = |format| {
+        let first = Attempt::new(format);
+        let fault = match once(first) {
+            Ok(built) => return Ok(built),
+            Err(fault) => fault,
+        };
+        let Cause::Retry(retry) = fault.cause() else { return Err(fault) };
+        tracing::debug!(?retry, "reading the scores again");
+        let fits_no_scale = |second: &Fault| second.cause() == Cause::Retry(Retry::InPercent);
+        once(first.after(retry))
+            .map_err(|second| if fits_no_scale(&second) { fault } else { second })
+    };
+    let built = read_as(options.format)?;
+    let is_native = built.document.namespaces().any(|(_, uri)| uri == crate::NAMESPACE);
+    let is_undecided = options.format == Format::Auto && built.scored_as.is_none() && !is_native;
+    match is_undecided.then(|| Format::of_names(built.document.names())).flatten() {
+        Some(format) => {
+            drop(built);
+            read_as(format)
+        }
+        None => Ok(built),
+    }
 }

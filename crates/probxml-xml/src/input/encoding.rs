@@ -67,6 +67,15 @@ impl fmt::Display for Encoding {
 }
 
 impl Encoding {
+    pub(crate) const UTF_8: Encoding = Encoding(Scheme::Web(&encoding_rs::UTF_8_INIT));
+
+    /// The encoding that a `meta` element names. In HTML, Latin-1 and ASCII mean Windows-1252.
+    #[cfg(feature = "html")]
+    pub(crate) fn of_html_label(label: &str) -> Option<Self> {
+        let found = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())?;
+        Some(Encoding(Scheme::Web(found))).filter(|encoding| encoding.width() == 1)
+    }
+
     /// The bytes that an ASCII character takes.
     fn width(self) -> usize {
         match self.0 {

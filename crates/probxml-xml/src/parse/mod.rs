@@ -14,16 +14,16 @@ use self::namespaces::Namespaces;
 use self::tags::{Rewritten, Tag};
 use self::text::Run;
 use crate::error::{Fault, Result, shown};
-use crate::scan::{Lesson, Markup, Summary, Tape, TextClass, scan_in_order};
+use crate::scan::{Markup, NameHint, Summary, Tape, TextClass, scan_in_order};
+use crate::sink::Sink;
 use crate::syntax::{AttributeList, Entities, LineEnds, read_prolog};
-use crate::tree::Tree;
 use crate::{ReadOptions, limits};
 
-/// Gives the whole document to `tree`. Returns a warning about entities, if there is one.
-pub(crate) fn parse(
+/// Gives the whole document to `sink`. Returns a warning about entities, if there is one.
+pub(crate) fn parse<S: Sink>(
     text: &[u8],
     options: &ReadOptions,
-    tree: &mut Tree<'_>,
+    sink: &mut S,
 ) -> Result<Option<Fault>> {
     let (dtd, root_at) = read_prolog(text, options)?;
     let mut namespaces = Namespaces::new();
@@ -32,7 +32,7 @@ pub(crate) fn parse(
         .map(|(element, list)| (namespaces.symbol(&element), Rc::new(list)))
         .collect();
     let mut parser = Parser {
-        tree,
+        sink,
         namespaces,
         entities: dtd.entities,
         attribute_lists,
@@ -46,16 +46,16 @@ pub(crate) fn parse(
     };
     scan_in_order(text, root_at, options.chunk_size, |tape, text, at| {
         parser.take(tape, text, at)?;
-        parser.teach(tape);
+        parser.give_hints(tape);
         Ok(())
     })?;
     parser.check_closed(text.len())?;
     Ok(parser.entities.warning())
 }
 
-struct Parser<'a, 'p> {
-    tree: &'a mut Tree<'p>,
-    namespaces: Namespaces,
+struct Parser<'a, S: Sink> {
+    sink: &'a mut S,
+    namespaces: Namespaces<S::Meaning>,
     entities: Entities,
     /// By the symbol of the element.
     attribute_lists: HashMap<u32, Rc<AttributeList>>,
@@ -70,7 +70,7 @@ struct Parser<'a, 'p> {
     entity_tapes: Vec<Tape>,
 }
 
-impl Parser<'_, '_> {
+impl<S: Sink> Parser<'_, S> {
     /// Takes a tape that covers `text`, which is found at `base`.
     fn take(&mut self, tape: &mut Tape, text: &str, base: usize) -> Result<()> {
         tape.translate(|name| self.namespaces.symbol(name));
@@ -84,9 +84,14 @@ impl Parser<'_, '_> {
                 matches!(token.markup, Markup::StartTag | Markup::EmptyTag | Markup::EndTag);
             // A whole run between two tags is passed on unread: most are dropped.
             match token.text {
-                TextClass::Blank if is_tag && self.run.is_empty() => {}
+                TextClass::Blank if is_tag && self.run.is_empty() => {
+                    if self.sink.wants_blanks() && !before.is_empty() && !self.open.is_empty() {
+                        let at = self.entities.place(base + before.start);
+                        self.sink.blank(&text[before], at)?;
+                    }
+                }
                 TextClass::Plain if is_tag && self.run.is_empty() && !self.open.is_empty() => {
-                    self.tree.text(|| &text[before.clone()], base + before.start)?;
+                    self.sink.text(|| &text[before.clone()], base + before.start)?;
                 }
                 _ => self.take_text(token, text, before.start, base)?,
             }
@@ -115,12 +120,12 @@ impl Parser<'_, '_> {
     }
 
     /// Lets later scans onto the tape summarise content, if any can be skipped.
-    fn teach(&self, tape: &mut Tape) {
-        let Some(text_interest) = self.tree.text_interest() else { return };
-        tape.teach(self.namespaces.scope(), text_interest, |symbol, is_attribute| {
+    fn give_hints(&self, tape: &mut Tape) {
+        let Some(text_interest) = self.sink.text_interest() else { return };
+        tape.give_hints(self.namespaces.scope(), text_interest, |symbol, is_attribute| {
             let has_list = !is_attribute && self.attribute_lists.contains_key(&symbol);
             let meaning = self.namespaces.known_meaning(symbol, is_attribute).filter(|_| !has_list);
-            meaning.map_or(Lesson::UNKNOWN, |meaning| self.tree.lesson(meaning, is_attribute))
+            meaning.map_or(NameHint::UNKNOWN, |meaning| self.sink.hint(meaning, is_attribute))
         });
     }
 
@@ -129,7 +134,7 @@ impl Parser<'_, '_> {
     fn try_to_skip(&mut self, summary: &Summary, scope: u64) -> bool {
         scope == self.namespaces.scope()
             && self.open.len() + summary.nodes as usize <= limits::DEPTH
-            && self.tree.try_to_skip(summary)
+            && self.sink.try_to_skip(summary)
     }
 
     #[inline(always)]
@@ -144,7 +149,7 @@ impl Parser<'_, '_> {
     fn close(&mut self) -> Result<()> {
         self.open.pop();
         self.namespaces.leave(self.open.len());
-        self.tree.close()
+        self.sink.close()
     }
 
     #[cold]

@@ -6,8 +6,8 @@ use super::tags::Tag;
 use crate::error::{Fault, Result, shown};
 use crate::interner::Interner;
 use crate::limits::Budget;
+use crate::sink::Sink;
 use crate::syntax::is_local_name;
-use crate::tree::{Meaning, Tree};
 
 const XML: &str = "http://www.w3.org/XML/1998/namespace";
 const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
@@ -21,18 +21,18 @@ const UNBOUND: u32 = u32::MAX;
 
 /// What a symbol meant when it was last used. It still does while `prefix` is bound to `uri`.
 #[derive(Clone, Copy, Debug)]
-struct Use {
+struct Use<M> {
     prefix: u32,
     uri: u32,
-    meaning: Meaning,
+    meaning: M,
 }
 
 #[derive(Debug)]
-struct Symbol {
+struct Symbol<M> {
     prefix: u32,
     local: u32,
     /// As an element's name, and as an attribute's.
-    last_uses: [Use; 2],
+    last_uses: [Use<M>; 2],
 }
 
 #[derive(Debug)]
@@ -44,9 +44,10 @@ struct Shadowed {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Namespaces {
+/// `M` is what a name means to the sink.
+pub(super) struct Namespaces<M> {
     names: Interner,
-    symbols: Vec<Symbol>,
+    symbols: Vec<Symbol<M>>,
     prefixes: Interner,
     locals: Interner,
     uris: Interner,
@@ -57,12 +58,12 @@ pub(super) struct Namespaces {
     scope: u64,
     declarations: u64,
     /// By symbol, namespace, and whether an attribute has the name.
-    meanings: HashMap<(u32, u32, bool), Meaning>,
-    attribute_meanings: Vec<Meaning>,
+    meanings: HashMap<(u32, u32, bool), M>,
+    attribute_meanings: Vec<M>,
     expanded_names: Vec<(u32, u32, u32)>,
 }
 
-impl Namespaces {
+impl<M: Copy + Default> Namespaces<M> {
     pub(super) fn new() -> Self {
         let mut namespaces = Self::default();
         for (prefix, uri) in [("", ""), (":", ""), ("xml", XML)] {
@@ -84,7 +85,7 @@ impl Namespaces {
         if is_new {
             let (prefix, local) = name.split_once(':').unwrap_or(("", name));
             let (prefix, local) = (self.prefix(prefix), self.locals.insert(local).0);
-            let never = Use { prefix: NO_PREFIX, uri: UNBOUND, meaning: Meaning::Subset };
+            let never = Use { prefix: NO_PREFIX, uri: UNBOUND, meaning: M::default() };
             self.symbols.push(Symbol { prefix, local, last_uses: [never; 2] });
         }
         symbol
@@ -101,7 +102,7 @@ impl Namespaces {
     }
 
     /// What the symbol means now, if that is what it meant when it was last used.
-    pub(super) fn known_meaning(&self, symbol: u32, is_attribute: bool) -> Option<Meaning> {
+    pub(super) fn known_meaning(&self, symbol: u32, is_attribute: bool) -> Option<M> {
         let last = &self.symbols[symbol as usize].last_uses[usize::from(is_attribute)];
         (self.bindings[last.prefix as usize] == last.uri).then_some(last.meaning)
     }
@@ -118,7 +119,7 @@ impl Namespaces {
         uri: &str,
         depth: usize,
         at: usize,
-        tree: &mut Tree<'_>,
+        sink: &mut impl Sink<Meaning = M>,
     ) -> Result<()> {
         let prefix = match split(self.names.get(symbol), at)? {
             ("", _) => String::new(),
@@ -132,7 +133,7 @@ impl Namespaces {
             (uri.is_empty() && !prefix.is_empty()).then_some("a prefix needs a namespace, not \"\"")
         };
         refusal.map_or(Ok(()), |message| Err(Fault::new(at, message)))?;
-        tree.declare_namespace(&prefix, uri, at)?;
+        sink.declare_namespace(&prefix, uri, at)?;
         let prefix = self.prefix(&prefix);
         let uri = std::mem::replace(&mut self.bindings[prefix as usize], self.uris.insert(uri).0);
         self.shadowed.push(Shadowed { depth, prefix, uri, outer_scope: self.scope });
@@ -155,24 +156,24 @@ impl Namespaces {
         &mut self,
         symbol: u32,
         at: usize,
-        tree: &mut Tree<'_>,
+        sink: &mut impl Sink<Meaning = M>,
         budget: &mut Budget,
-    ) -> Result<Meaning> {
-        self.meaning(symbol, false, at, tree, budget)
+    ) -> Result<M> {
+        self.meaning(symbol, false, at, sink, budget)
     }
 
     #[inline(always)]
     pub(super) fn attributes(
         &mut self,
         tag: &Tag<'_>,
-        tree: &mut Tree<'_>,
+        sink: &mut impl Sink<Meaning = M>,
         budget: &mut Budget,
-    ) -> Result<&[Meaning]> {
+    ) -> Result<&[M]> {
         self.attribute_meanings.clear();
         for attribute in tag.attributes {
             let (symbol, at) =
                 (tag.symbols[attribute.symbol as usize], tag.at + attribute.offset as usize);
-            let meaning = self.meaning(symbol, true, at, tree, budget)?;
+            let meaning = self.meaning(symbol, true, at, sink, budget)?;
             self.attribute_meanings.push(meaning);
         }
         Ok(&self.attribute_meanings)
@@ -184,12 +185,12 @@ impl Namespaces {
         symbol: u32,
         is_attribute: bool,
         at: usize,
-        tree: &mut Tree<'_>,
+        sink: &mut impl Sink<Meaning = M>,
         budget: &mut Budget,
-    ) -> Result<Meaning> {
+    ) -> Result<M> {
         let last = &self.symbols[symbol as usize].last_uses[usize::from(is_attribute)];
         if self.bindings[last.prefix as usize] != last.uri {
-            self.resolve(symbol, is_attribute, at, tree, budget)?;
+            self.resolve(symbol, is_attribute, at, sink, budget)?;
         }
         Ok(self.symbols[symbol as usize].last_uses[usize::from(is_attribute)].meaning)
     }
@@ -201,7 +202,7 @@ impl Namespaces {
         symbol: u32,
         is_attribute: bool,
         at: usize,
-        tree: &mut Tree<'_>,
+        sink: &mut impl Sink<Meaning = M>,
         budget: &mut Budget,
     ) -> Result<()> {
         let (written_prefix, local) = split(self.names.get(symbol), at)?;
@@ -223,7 +224,7 @@ impl Namespaces {
             None => {
                 let namespace = self.uris.get(uri);
                 budget.spend(namespace.len(), at)?;
-                let meaning = tree.meaning(written_prefix, namespace, local, is_attribute, at)?;
+                let meaning = sink.meaning(written_prefix, namespace, local, is_attribute, at)?;
                 self.meanings.insert((symbol, uri, is_attribute), meaning);
                 meaning
             }

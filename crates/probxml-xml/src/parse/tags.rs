@@ -4,8 +4,8 @@ use super::Parser;
 use crate::error::{Fault, Result};
 use crate::limits;
 use crate::scan::{Attribute, Traits};
+use crate::sink::{Attributes, Sink};
 use crate::syntax::AttributeList;
-use crate::tree::{Attributes, Meaning};
 
 pub(super) struct Tag<'a> {
     pub(super) symbol: u32,
@@ -25,7 +25,7 @@ pub(super) struct Rewritten {
     text: String,
 }
 
-impl Parser<'_, '_> {
+impl<S: Sink> Parser<'_, S> {
     /// `base` is the place of the tag's `text`.
     #[inline(always)]
     pub(super) fn start_tag(&mut self, tag: &Tag<'_>, traits: Traits, base: usize) -> Result<()> {
@@ -41,11 +41,7 @@ impl Parser<'_, '_> {
     #[cold]
     fn check_depth(&mut self, at: usize) -> Result<()> {
         if self.open.len() == limits::DEPTH {
-            let most = limits::DEPTH;
-            return Err(Fault::limit(
-                at,
-                format!("limit on depth reached: {most} nested elements"),
-            ));
+            return Err(limits::too_deep(at));
         }
         if std::mem::replace(&mut self.has_root, true) {
             return Err(Fault::new(at, "a second root element; a document has only one"));
@@ -56,14 +52,14 @@ impl Parser<'_, '_> {
     #[inline(always)]
     fn open_element(&mut self, tag: &Tag<'_>) -> Result<()> {
         let budget = &mut self.entities.budget;
-        let meaning = self.namespaces.element(tag.symbol, tag.at, self.tree, budget)?;
+        let meaning = self.namespaces.element(tag.symbol, tag.at, self.sink, budget)?;
         self.open.push(tag.symbol);
-        let meanings: &[Meaning] = match tag.attributes {
+        let meanings: &[S::Meaning] = match tag.attributes {
             [] => &[],
-            _ => self.namespaces.attributes(tag, self.tree, budget)?,
+            _ => self.namespaces.attributes(tag, self.sink, budget)?,
         };
         let attributes = Attributes { meanings, written: tag.attributes, text: tag.text };
-        self.tree.open(meaning, &attributes, self.entities.place(tag.at))
+        self.sink.open(meaning, &attributes, self.entities.place(tag.at))
     }
 
     #[inline(never)]
@@ -137,10 +133,10 @@ impl Parser<'_, '_> {
                 &out.text[start..],
                 self.open.len(),
                 at,
-                self.tree,
+                self.sink,
             );
         }
-        let too_long = |_| Fault::limit(at, "limit on the size of one text or tag reached: 4 GB");
+        let too_long = |_| limits::too_long(at);
         out.attributes.push(Attribute {
             symbol: out.symbols.len() as u32,
             offset,

@@ -3,6 +3,7 @@
 use super::Parser;
 use crate::error::{Fault, Result};
 use crate::scan::{Markup, TextClass, Token, scan};
+use crate::sink::Sink;
 use crate::syntax::{Entity, Expansion, LineEnds, is_space};
 
 /// The part of a text node that has been read so far.
@@ -19,7 +20,7 @@ impl Run {
     }
 }
 
-impl Parser<'_, '_> {
+impl<S: Sink> Parser<'_, S> {
     /// Takes the token's character data, which starts at `from`, and its markup unless that is a tag.
     #[inline(never)]
     pub(super) fn take_text(
@@ -60,7 +61,9 @@ impl Parser<'_, '_> {
 
     fn end_run(&mut self) -> Result<()> {
         if !self.run.text.bytes().all(is_space) {
-            self.tree.text(|| &self.run.text, self.run.at)?;
+            self.sink.text(|| &self.run.text, self.run.at)?;
+        } else if !self.run.is_empty() && self.sink.wants_blanks() {
+            self.sink.blank(&self.run.text, self.run.at)?;
         }
         self.run.text.clear();
         Ok(())

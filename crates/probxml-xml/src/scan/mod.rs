@@ -4,6 +4,7 @@
 //! several threads. All that does need context is left to the parser, which takes the tapes in order.
 
 mod block;
+mod hints;
 mod pipeline;
 mod scanner;
 mod summary;
@@ -11,7 +12,7 @@ mod symbols;
 mod tags;
 mod tape;
 
+pub(crate) use hints::{NameHint, Role, Summary};
 pub(crate) use pipeline::scan_in_order;
 pub(crate) use scanner::scan;
-pub(crate) use summary::{Lesson, Role, Summary};
 pub(crate) use tape::{Attribute, Markup, Tape, TextClass, Token, Traits};

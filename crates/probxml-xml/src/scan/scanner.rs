@@ -5,6 +5,7 @@ use super::summary::Summariser;
 use super::tags::{end_tag, start_tag};
 use super::{Markup, Tape, TextClass, Token, Traits};
 use crate::error::{Fault, Result};
+use crate::limits;
 use crate::syntax::{Cursor, check_characters};
 
 /// Offsets are 32 bits wide, so a chunk with its last token must not be longer.
@@ -22,8 +23,7 @@ pub(crate) fn scan<'a>(input: &'a [u8], limit: usize, tape: &mut Tape) -> (&'a s
     let reached = fault.as_ref().map_or(covered, Fault::at);
     if window.len() < input.len() && reached == window.len() {
         tape.clear();
-        let message = "limit on the size of one text or tag reached: 4 GB";
-        return ("", Some(Fault::limit(0, message)));
+        return ("", Some(limits::too_long(0)));
     }
     // A bad character comes first, even the one at which the syntax fails.
     let checked = if fault.is_some() { window.len().min(reached + 4) } else { covered };

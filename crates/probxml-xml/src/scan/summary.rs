@@ -1,49 +1,13 @@
 //! Summaries of elements' content, by which the parser skips what a projection cannot need.
 //!
 //! The parser is the one stage that cannot be spread over threads. So when it has taken a tape, it
-//! teaches the tape what its names mean, and later scans onto that tape check the common cases
+//! leaves hints on it of what its names mean, and later scans onto that tape check the common cases
 //! themselves: tags that match, short probabilities in their places, sums up to 1. They report
 //! nothing. Content with anything else in it gets no summary, and the parser reads it.
 
+use super::hints::{NameHint, Role, Summary, UNCHECKED};
 use super::{Tape, TextClass, Token, Traits};
 use crate::number::Billionths;
-
-/// The bit of an interest that says the parser must look. The others stand for steps.
-const UNCHECKED: u64 = 1 << 63;
-
-/// What a name is to the native format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    Ordinary,
-    Det,
-    Mux,
-    Ind,
-    Probability,
-}
-
-/// What the parser knows of a name, as an element's or as an attribute's.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Lesson {
-    pub(crate) role: Role,
-    /// The steps that it might match.
-    pub(crate) interest: u64,
-}
-
-impl Lesson {
-    pub(crate) const UNKNOWN: Lesson = Lesson { role: Role::Ordinary, interest: UNCHECKED };
-}
-
-/// All that lies between a start tag and its end tag.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Summary {
-    /// The steps that some node in it might match.
-    pub(crate) interest: u64,
-    pub(crate) elements: u32,
-    pub(crate) nodes: u32,
-    /// The index of the end tag's token, and how many attributes the tape has before it.
-    pub(crate) end_token: u32,
-    pub(crate) attributes: u32,
-}
 
 /// What the attributes of the current tag add up to.
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,9 +20,9 @@ pub(super) struct TagTally {
 
 impl TagTally {
     #[inline(always)]
-    pub(super) fn add(&mut self, lesson: Lesson, probability: Option<Billionths>) {
-        let is_probability = lesson.role == Role::Probability;
-        self.interest |= lesson.interest | unchecked_if(is_probability & probability.is_none());
+    pub(super) fn add(&mut self, hint: NameHint, probability: Option<Billionths>) {
+        let is_probability = hint.role == Role::Probability;
+        self.interest |= hint.interest | unchecked_if(is_probability & probability.is_none());
         self.ordinary += u32::from(!is_probability);
         self.has_probability |= is_probability;
         self.billionths |= probability.map_or(0, |short| short.0) * u32::from(is_probability);
@@ -72,7 +36,7 @@ fn unchecked_if(holds: bool) -> u64 {
 
 /// An element whose start tag is in this chunk.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Open {
+pub(super) struct OpenElement {
     pub(super) symbol: u32,
     pub(super) name_start: u32,
     pub(super) name_length: u32,
@@ -87,7 +51,7 @@ pub(super) struct Open {
 
 /// Summarises one chunk while it is scanned.
 pub(super) struct Summariser {
-    pub(super) open: Vec<Open>,
+    pub(super) open: Vec<OpenElement>,
     /// Of the innermost open element: its role, its content's interest, its children's sum.
     role: Role,
     interest: u64,
@@ -125,12 +89,12 @@ impl Summariser {
 
     /// Takes a start tag or an empty tag.
     #[inline(always)]
-    pub(super) fn tag(&mut self, lesson: Lesson, tally: TagTally, traits: Traits) {
-        let is_ordinary = lesson.role == Role::Ordinary;
+    pub(super) fn tag(&mut self, hint: NameHint, tally: TagTally, traits: Traits) {
+        let is_ordinary = hint.role == Role::Ordinary;
         let is_unusual = (traits.need_rewriting | traits.may_clash)
             | (tally.has_probability != self.is_weighing())
             | (!is_ordinary & (tally.ordinary > 0));
-        self.interest |= lesson.interest | tally.interest | unchecked_if(is_unusual);
+        self.interest |= hint.interest | tally.interest | unchecked_if(is_unusual);
         self.billionths += u64::from(tally.billionths);
         self.elements += u32::from(is_ordinary);
         self.nodes += 1 + tally.ordinary;
@@ -139,7 +103,7 @@ impl Summariser {
     /// Goes into the content of the start tag just taken, whose token will have this index.
     #[inline(always)]
     pub(super) fn enter(&mut self, token: &Token, index: usize, name_length: usize, role: Role) {
-        self.open.push(Open {
+        self.open.push(OpenElement {
             symbol: token.symbol,
             name_start: token.start + 1,
             name_length: name_length as u32,

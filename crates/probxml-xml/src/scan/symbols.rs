@@ -1,6 +1,6 @@
 //! Numbering the names in tags, so that each is checked only once.
 
-use super::Lesson;
+use super::NameHint;
 use super::block::Block;
 use crate::error::Result;
 use crate::interner::Interner;
@@ -16,8 +16,8 @@ pub(super) struct Facts {
     pub(super) is_prob: bool,
     /// The serial number of the last tag that had this attribute.
     pub(super) last_tag: u64,
-    pub(super) as_element: Lesson,
-    pub(super) as_attribute: Lesson,
+    pub(super) as_element: NameHint,
+    pub(super) as_attribute: NameHint,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -85,8 +85,8 @@ impl Symbols {
                 has_prefix: name.contains(':'),
                 is_prob: name.ends_with(":prob"),
                 last_tag: 0,
-                as_element: Lesson::UNKNOWN,
-                as_attribute: Lesson::UNKNOWN,
+                as_element: NameHint::UNKNOWN,
+                as_attribute: NameHint::UNKNOWN,
             });
         }
         if name.len() < Block::SIZE {

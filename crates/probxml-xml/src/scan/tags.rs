@@ -55,10 +55,10 @@ pub(super) fn start_tag(
         Some(b'>') => name_end + 1,
         _ => rest_of_tag(input, name_end, tape, token, &mut tally)?,
     };
-    let lesson = tape.symbols.facts[token.symbol as usize].as_element;
-    summariser.tag(lesson, tally, token.traits);
+    let hint = tape.symbols.facts[token.symbol as usize].as_element;
+    summariser.tag(hint, tally, token.traits);
     if token.markup == Markup::StartTag {
-        summariser.enter(token, tape.tokens.len(), name_end - name_start, lesson.role);
+        summariser.enter(token, tape.tokens.len(), name_end - name_start, hint.role);
     }
     Ok(end)
 }

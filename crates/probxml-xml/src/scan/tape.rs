@@ -1,7 +1,7 @@
 //! The tokens of one chunk. Offsets count from the chunk's start.
 
 use super::symbols::Symbols;
-use super::{Lesson, Summary};
+use super::{NameHint, Summary};
 use crate::number::Billionths;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +78,7 @@ pub(crate) struct Tape {
     pub(super) symbols: Symbols,
     /// The namespace bindings that the summaries assume, by the parser's number for them.
     pub(crate) scope: u64,
-    /// The steps that text might match, once the tape has been taught.
+    /// The steps that text might match, once the tape has hints.
     pub(super) text_interest: Option<u64>,
     /// The parser's number for each of this tape's symbols.
     pub(crate) translation: Vec<u32>,
@@ -96,17 +96,17 @@ impl Tape {
         }
     }
 
-    /// Prepares the tape to summarise. `lesson` takes a translated symbol, and whether it is the
+    /// Prepares the tape to summarise. `hint` takes a translated symbol, and whether it is the
     /// name of an attribute.
-    pub(crate) fn teach(
+    pub(crate) fn give_hints(
         &mut self,
         scope: u64,
         text_interest: u64,
-        lesson: impl Fn(u32, bool) -> Lesson,
+        hint: impl Fn(u32, bool) -> NameHint,
     ) {
         (self.scope, self.text_interest) = (scope, Some(text_interest));
         for (facts, &symbol) in self.symbols.facts.iter_mut().zip(&self.translation) {
-            (facts.as_element, facts.as_attribute) = (lesson(symbol, false), lesson(symbol, true));
+            (facts.as_element, facts.as_attribute) = (hint(symbol, false), hint(symbol, true));
         }
     }
 

@@ -71,7 +71,7 @@ const PRESETS: [Preset; 9] = [
         format: Format::Page,
         title: "PAGE",
         things: "readings",
-        rules: &["TextEquiv/@conf,exclusive,rank=index"],
+        rules: &["TextEquiv/@conf,exclusive,rank=index,ordered"],
         explanation: "sibling TextEquivs exclude each other, by @conf or else the lowest @index",
         own_roots: &["PcGts"],
         common_roots: &[],
@@ -80,7 +80,7 @@ const PRESETS: [Preset; 9] = [
     Preset {
         format: Format::Hocr,
         title: "hOCR",
-        things: "words",
+        things: "words and alternatives",
         rules: &["*/@title,scale=100,key=x_wconf"],
         explanation: "each word exists with its x_wconf as a percentage, independently",
         own_roots: &[],
@@ -107,7 +107,7 @@ const PRESETS: [Preset; 9] = [
         format: Format::Nlsml,
         title: "NLSML",
         things: "interpretations",
-        rules: &["interpretation/@confidence,exclusive"],
+        rules: &["interpretation/@confidence,exclusive,ordered"],
         explanation: "sibling interpretations exclude each other, by @confidence",
         own_roots: &[],
         common_roots: &["result"],
@@ -117,7 +117,7 @@ const PRESETS: [Preset; 9] = [
         format: Format::PepXml,
         title: "pepXML",
         things: "hits",
-        rules: &["search_hit//peptideprophet_result/@probability"],
+        rules: &["search_hit//peptideprophet_result/@probability,missing=0"],
         explanation: "each search_hit exists with its PeptideProphet probability, independently",
         own_roots: &["msms_pipeline_analysis"],
         common_roots: &[],
@@ -127,7 +127,7 @@ const PRESETS: [Preset; 9] = [
         format: Format::IProphet,
         title: "pepXML",
         things: "hits",
-        rules: &["search_hit//interprophet_result/@probability"],
+        rules: &["search_hit//interprophet_result/@probability,missing=0"],
         explanation: "each search_hit exists with its iProphet probability, independently",
         own_roots: &[],
         common_roots: &[],
@@ -138,7 +138,7 @@ const PRESETS: [Preset; 9] = [
         title: "protXML",
         things: "proteins and groups",
         rules: &["protein/@probability"],
-        explanation: "each protein exists with its @probability, independently",
+        explanation: "each protein_group and each protein exists with its own @probability",
         own_roots: &["protein_summary"],
         common_roots: &[],
         marker: Some(("protein", "/protxml")),
@@ -191,6 +191,9 @@ impl Format {
     }
 
     /// The rules that the format stands for.
+    ///
+    /// Some formats do more than a rule can say: hOCR, EMMA and protXML where their scores nest,
+    /// and ALTO where Tesseract wrote it.
     pub fn rules(self) -> Vec<Rule> {
         let rules = self.preset().map_or(&[][..], |preset| preset.rules);
         rules.iter().map(|rule| rule.parse().expect("built-in rules are valid")).collect()

@@ -4,9 +4,10 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Scale;
+use super::rule_path::{Path, name, split};
 use crate::ParseOptionError;
 use crate::error::shown;
-use crate::syntax::is_local_name;
+use crate::spelling::is_near;
 
 /// Says which elements are uncertain, where their score is, its scale, and whether siblings are
 /// independent or exclusive.
@@ -19,11 +20,15 @@ use crate::syntax::is_local_name;
 /// | `word/@conf` | an attribute of the element |
 /// | `hit/result/@p`, `hit//result/@p` | an attribute of a child, or of a descendant |
 /// | `hit/score/text()` | the text of a child |
+/// | `item/cvParam[@name="p"]/@value` | only elements with this attribute, or with this value of it |
 /// | `independent`, `exclusive` | how siblings relate; independent by default |
 /// | `scale=100` | the score that means certainty; 1 by default |
+/// | `complement` | the score is the chance of being wrong |
 /// | `key=x_wconf` | the score follows this key in a list like `bbox 1 2 3 4; x_wconf 93` |
 /// | `in=NAME` | only elements whose parent has this name |
-/// | `rank=index` | if no exclusive sibling has a score, the one with the lowest `index` is certain |
+/// | `missing=0` | an element without a score gets 0, unless the file has no scores at all |
+/// | `rank=index` | an exclusive sibling without a score is certain if its `index` is the lowest |
+/// | `ordered` | of exclusive siblings with neither scores nor ranks, the first is certain |
 /// | `dissolve` | the exclusive siblings and their parent are only markup for a choice |
 ///
 /// ```
@@ -33,93 +38,70 @@ use crate::syntax::is_local_name;
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Rule {
-    /// `None` is any element.
-    pub(super) element: Option<String>,
-    /// The element below that has the score, and whether it may be deeper than a child.
-    pub(super) holder: Option<(String, bool)>,
-    /// `None` is the text.
-    pub(super) attribute: Option<String>,
+    pub(super) path: Path,
     pub(super) is_exclusive: bool,
     pub(super) scale: Option<Scale>,
+    pub(super) is_complement: bool,
     pub(super) key: Option<String>,
     pub(super) parent: Option<String>,
+    pub(super) missing_is_zero: bool,
     pub(super) rank: Option<String>,
+    pub(super) is_ordered: bool,
     pub(super) dissolves: bool,
 }
 
-fn name(text: &str) -> Result<String, String> {
-    match text {
-        _ if is_local_name(text) => Ok(text.to_owned()),
-        _ if text.contains(':') => Err(format!("write \"{}\" without its prefix", shown(text))),
-        _ => Err(format!("\"{}\" is not a name", shown(text))),
+fn unknown_option(option: &str) -> String {
+    const OPTIONS: [&str; 6] =
+        ["independent", "exclusive", "complement", "missing=0", "ordered", "dissolve"];
+    let text = shown(option);
+    match OPTIONS.iter().find(|known| is_near(option, known)) {
+        Some(meant) => format!("\"{text}\" is not an option, but {meant} is"),
+        None => format!(
+            "\"{text}\" is none of independent, exclusive, scale=, key=, in=, rank= and dissolve"
+        ),
     }
 }
 
 impl Rule {
-    fn parse_path(path: &str) -> Result<Self, String> {
-        let steps: Vec<&str> = path.strip_prefix("//").unwrap_or(path).split('/').collect();
-        let (element, holder, score) = match steps[..] {
-            [element, score] => (element, None, score),
-            [element, holder, score] => (element, Some((name(holder)?, false)), score),
-            [element, "", holder, score] => (element, Some((name(holder)?, true)), score),
-            _ => return Err("expected the path from an element to its score".to_owned()),
-        };
-        let attribute = match score.strip_prefix('@') {
-            Some(attribute) => Some(name(attribute)?),
-            None if score == "text()" => None,
-            None => return Err("the path must end in @NAME or text()".to_owned()),
-        };
-        let element = (element != "*").then(|| name(element)).transpose()?;
-        Ok(Rule { element, holder, attribute, ..Rule::default() })
-    }
-
     fn parse(text: &str) -> Result<Self, String> {
-        let mut parts = text.split(',').map(str::trim);
-        let mut rule = Self::parse_path(parts.next().unwrap_or_default())?;
-        let mut is_independent = false;
+        let mut parts = split(text, ',').map(str::trim);
+        let path = Path::parse(parts.next().unwrap_or_default())?;
+        let (mut rule, mut is_independent) = (Rule { path, ..Rule::default() }, false);
         for option in parts {
             match option.split_once('=').map(|(key, value)| (key.trim(), value.trim())) {
                 None if option == "independent" => is_independent = true,
                 None if option == "exclusive" => rule.is_exclusive = true,
+                None if option == "complement" => rule.is_complement = true,
+                None if option == "ordered" => rule.is_ordered = true,
                 None if option == "dissolve" => rule.dissolves = true,
                 Some(("scale", top)) => rule.scale = Some(top.parse().map_err(|e| format!("{e}"))?),
                 Some(("key", key)) => rule.key = Some(name(key)?),
                 Some(("in", parent)) => rule.parent = Some(name(parent)?),
+                Some(("missing", "0")) => rule.missing_is_zero = true,
                 Some(("rank", attribute)) => rule.rank = Some(name(attribute)?),
-                _ => {
-                    return Err(format!(
-                        "\"{}\" is none of independent, exclusive, scale=, key=, in=, rank= and dissolve",
-                        shown(option)
-                    ));
-                }
+                _ => return Err(unknown_option(option)),
             }
         }
-        if is_independent && rule.is_exclusive {
-            return Err("siblings are either independent or exclusive".to_owned());
-        }
-        if !rule.is_exclusive && (rule.dissolves || rule.rank.is_some()) {
-            return Err("rank= and dissolve need exclusive".to_owned());
-        }
-        Ok(rule)
+        let refusal = match rule.is_exclusive {
+            true if is_independent => "siblings are either independent or exclusive",
+            false if rule.dissolves || rule.rank.is_some() => "rank= and dissolve need exclusive",
+            false if rule.is_ordered => "ordered needs exclusive",
+            _ if rule.missing_is_zero && rule.matches_anything() => {
+                "missing=0 needs an element with a name or a test"
+            }
+            _ => return Ok(rule),
+        };
+        Err(refusal.to_owned())
+    }
+
+    /// Whether only a score shows that an element is meant.
+    pub(super) fn matches_anything(&self) -> bool {
+        self.path.element.name.is_none() && self.path.element.tests.is_empty()
     }
 
     /// Where the score stands, for messages.
     pub(super) fn source(&self) -> String {
-        self.key.clone().unwrap_or_else(|| self.path())
-    }
-
-    /// The path from the element to its score.
-    fn path(&self) -> String {
-        let element = self.element.as_deref().unwrap_or("*");
-        let holder = match &self.holder {
-            Some((holder, true)) => format!("//{holder}"),
-            Some((holder, false)) => format!("/{holder}"),
-            None => String::new(),
-        };
-        match &self.attribute {
-            Some(attribute) => format!("{element}{holder}/@{attribute}"),
-            None => format!("{element}{holder}/text()"),
-        }
+        self.key.clone().unwrap_or_else(|| self.path.to_string())
     }
 }
 
@@ -135,8 +117,7 @@ impl FromStr for Rule {
 
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.path())?;
-        f.write_str(if self.is_exclusive { ",exclusive" } else { "" })?;
+        write!(f, "{}{}", self.path, if self.is_exclusive { ",exclusive" } else { "" })?;
         if let Some(scale) = &self.scale {
             write!(f, ",scale={scale}")?;
         }
@@ -145,6 +126,12 @@ impl fmt::Display for Rule {
                 write!(f, ",{option}={value}")?;
             }
         }
-        f.write_str(if self.dissolves { ",dissolve" } else { "" })
+        let flags = [
+            (self.is_complement, ",complement"),
+            (self.missing_is_zero, ",missing=0"),
+            (self.is_ordered, ",ordered"),
+            (self.dissolves, ",dissolve"),
+        ];
+        flags.iter().filter(|(is_set, _)| *is_set).try_for_each(|(_, flag)| f.write_str(flag))
     }
 }

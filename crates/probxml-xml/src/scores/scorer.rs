@@ -2,14 +2,22 @@
 
 use probxml_model::{Document, Fraction};
 
-use super::groups::{Groups, Member};
-use super::values::Values;
+use super::counts::{Counts, Method};
+use super::element::{Closed, Opened};
+use super::emma::Emma;
+use super::hocr::Hocr;
+use super::protxml::ProtXml;
+use super::rules::Rules;
+use super::text::Tesseract;
+use super::unused::Unused;
+use super::values::Habit;
 use super::weigh::weigh;
-use super::{Format, Rule, Scale};
-use crate::error::{Fault, Result, shown};
+use super::weights::{FORMAT, Weights};
+use super::{Format, Rule, Scale, ScoreSummary};
+use crate::error::{Cause, Fault, Result, Retry};
 use crate::interner::Interner;
+use crate::meaning::Attributes;
 use crate::number::Arithmetic;
-use crate::tree::Attributes;
 use crate::{ReadOptions, Remedy};
 
 /// One way to read a document's scores.
@@ -18,48 +26,58 @@ pub(crate) struct Attempt {
     pub(crate) format: Format,
     /// NLSML has whole numbers from 0 to 100 in MRCP version 1, and nothing says which version
     /// wrote a file. That scale is tried when the usual one fails.
-    pub(crate) in_percent: bool,
+    in_percent: bool,
+    /// Whether Tesseract miswrote the scores, once an earlier attempt has seen them all.
+    is_miswritten: Option<bool>,
 }
 
-/// A rule with the numbers of its local names.
-#[derive(Debug)]
-struct Matcher {
-    rule: Rule,
-    element: Option<u32>,
-    parent: Option<u32>,
-    holder: Option<(u32, bool)>,
-    attribute: Option<u32>,
-    rank: Option<u32>,
-    /// Whether this is NLSML's rule, and the scale is not known.
-    is_nlsml: bool,
-    /// The innermost of its candidates.
-    innermost: Option<usize>,
-    has_found_score: bool,
+impl Attempt {
+    pub(crate) fn new(format: Format) -> Self {
+        Attempt { format, in_percent: false, is_miswritten: None }
+    }
+
+    pub(crate) fn after(self, retry: Retry) -> Self {
+        match retry {
+            Retry::InPercent => Attempt { in_percent: true, ..self },
+            Retry::AsNative => Attempt::new(Format::Native),
+            Retry::AsPlain => Attempt::new(Format::Plain),
+            Retry::Miswritten(found) => Attempt { is_miswritten: Some(found), ..self },
+        }
+    }
 }
 
-/// An open element that a rule matches.
+/// What a format needs beyond a rule.
 #[derive(Debug)]
-struct Candidate {
-    matcher: usize,
-    depth: usize,
-    outer: Option<usize>,
-    member: Member,
+enum Extra {
+    None,
+    /// The names `alto` and `softwareName`.
+    Alto {
+        root: u32,
+        software: u32,
+    },
+    /// The first element to have a reading, and whether one with another name has too.
+    Page {
+        first_level: Option<u32>,
+        has_levels: bool,
+    },
+    Hocr(Box<Hocr>),
+    Emma(Box<Emma>),
+    ProtXml(Box<ProtXml>),
 }
 
 #[derive(Debug)]
 pub(crate) struct Scorer {
-    matchers: Vec<Matcher>,
-    user_rules: usize,
-    /// The format, and whether it applies even if none of its scores is found.
+    /// The format, and whether it applies even if nothing but the root speaks for it.
     preset: Option<(Format, bool)>,
-    values: Values,
+    attempt: Attempt,
+    /// The scale and the floor, for the summary.
+    method: Method,
+    rules: Rules,
+    extra: Extra,
+    unused: Unused,
+    weights: Weights,
     /// The local name and node index of each open element.
     open: Vec<(u32, u32)>,
-    candidates: Vec<Candidate>,
-    /// The depths of open elements whose text is a score, with the candidate it is for.
-    listeners: Vec<(usize, usize)>,
-    groups: Groups,
-    first_score_at: Option<usize>,
 }
 
 impl Scorer {
@@ -74,67 +92,89 @@ impl Scorer {
         let preset = match attempt.format {
             Format::Auto => Format::of_root(root),
             Format::Plain | Format::Native => None,
-            format => Some((format, format == options.format)),
+            // The other formats are recognised under any root by their namespace.
+            format => Some((format, format == options.format || format != Format::Imprecise)),
         };
-        let built_in = preset.map(|(format, _)| format.rules()).unwrap_or_default();
-        let is_open_scale = matches!(preset, Some((Format::Nlsml, _)))
-            && options.scale.is_none()
-            && !root_namespace.contains("mrcpv2");
-        let mut matchers = Vec::new();
-        for mut rule in options.rules.iter().cloned().chain(built_in) {
-            let is_nlsml = is_open_scale && matchers.len() >= options.rules.len();
-            let percent = Fraction::new(100, 1).filter(|_| is_nlsml && attempt.in_percent);
-            rule.scale = options.scale.clone().or(percent.map(Scale)).or(rule.scale);
-            let mut number = |name: &String| locals.insert(name).0;
-            matchers.push(Matcher {
-                element: rule.element.as_ref().map(&mut number),
-                parent: rule.parent.as_ref().map(&mut number),
-                holder: rule.holder.as_ref().map(|(name, is_deep)| (number(name), *is_deep)),
-                attribute: rule.attribute.as_ref().map(&mut number),
-                rank: rule.rank.as_ref().map(&mut number),
-                rule,
-                is_nlsml,
-                innermost: None,
-                has_found_score: false,
-            });
+        if preset.is_none() && options.rules.is_empty() {
+            return None;
         }
-        (!matchers.is_empty()).then(|| {
-            Box::new(Scorer {
-                matchers,
-                user_rules: options.rules.len(),
-                preset,
-                values: Values::new(options.strict, attempt.in_percent),
-                open: Vec::new(),
-                candidates: Vec::new(),
-                listeners: Vec::new(),
-                groups: Groups::new(options.strict),
-                first_score_at: None,
-            })
-        })
+        let scaled = |rule: Rule| Rule { scale: options.scale.clone().or(rule.scale), ..rule };
+        let mut rules = Rules::default();
+        for (rule, account) in options.rules.iter().zip(FORMAT + 1..) {
+            rules.push(scaled(rule.clone()), Habit::None, account, locals);
+        }
+        let format = preset.map_or(Format::Plain, |(format, _)| format);
+        let extra = format.rules().pop().map_or(Extra::None, |rule| {
+            let has_open_scale = options.scale.is_none() && !root_namespace.contains("mrcpv2");
+            let (mut rule, mut habit, mut extra) = (scaled(rule), Habit::None, Extra::None);
+            match format {
+                Format::Hocr => return Extra::Hocr(Hocr::new(rule, locals).into()),
+                Format::Emma => return Extra::Emma(Emma::new(rule, locals).into()),
+                Format::ProtXml => return Extra::ProtXml(ProtXml::new(rule, locals).into()),
+                Format::Alto if options.scale.is_none() => {
+                    let (root, software) =
+                        (locals.insert("alto").0, locals.insert("softwareName").0);
+                    extra = Extra::Alto { root, software };
+                }
+                Format::Page => extra = Extra::Page { first_level: None, has_levels: false },
+                Format::Nlsml if has_open_scale && attempt.in_percent => {
+                    (habit, rule.scale) = (Habit::WholePercent, Fraction::new(100, 1).map(Scale));
+                }
+                Format::Nlsml if has_open_scale => habit = Habit::MayBePercent,
+                Format::PepXml | Format::IProphet => habit = Habit::NegativeIsUnknown,
+                _ => {}
+            }
+            rules.push(rule, habit, FORMAT, locals);
+            extra
+        });
+        let scale = (options.scale.as_ref().map(|scale| format!("a scale of 0 to {scale}")))
+            .or(attempt.in_percent.then(|| "MRCP version 1's scale of 0 to 100".to_owned()));
+        let floor = options.floor.as_ref().filter(|floor| !floor.probability().is_zero());
+        let floor = floor.map(ToString::to_string);
+        Some(Box::new(Scorer {
+            preset,
+            attempt,
+            method: Method { rule: None, format: format.name().to_owned(), scale, floor },
+            rules,
+            extra,
+            unused: Unused::new(format, &options.rules, locals),
+            weights: Weights::new(options),
+            open: Vec::new(),
+        }))
     }
 
     pub(crate) fn has_preset(&self) -> bool {
         self.preset.is_some()
     }
 
-    /// Whether a rule might make something of a node with this local name. Attributes matter only
-    /// through their elements.
+    /// Whether a node with this local name might have a score, or be counted. Content without any
+    /// such node can be skipped, and the summary is the same.
     pub(crate) fn looks_at(&self, local: u32, is_attribute: bool) -> bool {
-        let names = |matcher: &Matcher| {
-            matcher.element.is_none_or(|element| element == local)
-                || matcher.holder.is_some_and(|(holder, _)| holder == local)
+        let is_extra = || match &self.extra {
+            Extra::None | Extra::Page { .. } => false,
+            Extra::Alto { root, software } => [*root, *software].contains(&local),
+            Extra::Hocr(_) => true,
+            Extra::Emma(emma) => emma.looks_at(local),
+            Extra::ProtXml(protxml) => protxml.looks_at(local),
         };
-        !is_attribute && self.matchers.iter().any(names)
+        self.unused.looks_at(local, is_attribute)
+            || (!is_attribute && (self.rules.looks_at(local) || is_extra()))
     }
 
-    /// Whether the text of the innermost open element is a score.
+    #[inline]
+    fn is_in_software_name(&self) -> bool {
+        matches!((&self.extra, self.open.last()), (Extra::Alto { software, .. }, Some((local, _))) if software == local)
+    }
+
+    /// Whether the text of the innermost open element matters to the scores.
+    #[inline]
     pub(crate) fn awaits_text(&self) -> bool {
-        self.listeners.last().is_some_and(|listener| listener.0 == self.open.len())
+        self.rules.awaits_text(self.open.len().wrapping_sub(1)) || self.is_in_software_name()
     }
 
     /// Whether elements vanish, so that a projection cannot be followed while reading.
     pub(crate) fn changes_paths(&self) -> bool {
-        self.matchers.iter().any(|matcher| matcher.rule.dissolves)
+        self.rules.dissolves()
     }
 
     #[inline(never)]
@@ -148,93 +188,38 @@ impl Scorer {
     ) -> Result<()> {
         let (depth, parent) = (self.open.len(), self.open.last().map(|open| open.0));
         self.open.push((local, index));
-        for matcher in 0..self.matchers.len() {
-            if let Matcher { holder: Some((holder, is_deep)), innermost: Some(candidate), .. } =
-                self.matchers[matcher]
-                && holder == local
-                && (is_deep || self.candidates[candidate].depth + 1 == depth)
-            {
-                self.look_for_score(candidate, attributes, at, arithmetic)?;
-            }
-        }
-        for number in 0..self.matchers.len() {
-            let matcher = &mut self.matchers[number];
-            let is_match = matcher.element.is_none_or(|element| element == local)
-                && (matcher.parent.is_none() || matcher.parent == parent);
-            if !is_match {
-                continue;
-            }
-            let rank = matcher.rank.and_then(|rank| attributes.named(rank).next());
-            let rank = rank.map(|(value, _)| value.trim_ascii().parse().map_err(|_| shown(value)));
-            let member = Member { start: index, end: index, at, score: None, rank };
-            let candidate = self.candidates.len();
-            let outer = matcher.innermost.replace(candidate);
-            self.candidates.push(Candidate { matcher: number, depth, outer, member });
-            if matcher.holder.is_none() {
-                self.look_for_score(candidate, attributes, at, arithmetic)?;
-                if self.candidates[candidate].member.score.is_some() {
-                    break;
-                }
-            }
+        let (element, weights) =
+            (Opened { local, parent, depth, index, attributes, at }, &mut self.weights);
+        self.rules.open(&element, weights, arithmetic)?;
+        self.unused.open(&element);
+        match &mut self.extra {
+            Extra::Hocr(hocr) => hocr.open(&element, weights, arithmetic)?,
+            Extra::Emma(emma) => emma.open(&element, weights, arithmetic)?,
+            Extra::ProtXml(protxml) => protxml.open(&element, weights, arithmetic)?,
+            // In a METS file, the next ALTO may come from another program.
+            Extra::Alto { root, .. } if *root == local => self.rules.repairs_tesseract = None,
+            Extra::None | Extra::Alto { .. } | Extra::Page { .. } => {}
         }
         Ok(())
     }
 
-    /// The element just opened holds the candidate's score, if it has one.
-    fn look_for_score(
-        &mut self,
-        candidate: usize,
-        attributes: &Attributes<'_>,
-        at: usize,
-        arithmetic: &mut Arithmetic,
-    ) -> Result<()> {
-        let Some(attribute) = self.matchers[self.candidates[candidate].matcher].attribute else {
-            self.listeners.push((self.open.len(), candidate));
-            return Ok(());
-        };
-        (attributes.named(attribute))
-            .try_for_each(|(value, offset)| self.record(candidate, value, at + offset, arithmetic))
-    }
-
+    /// Takes the text of an element for which [`awaits_text`](Self::awaits_text) holds.
     #[inline(never)]
-    pub(crate) fn text<'v>(
+    pub(crate) fn text(
         &mut self,
-        value: impl Fn() -> &'v str,
-        at: usize,
-        arithmetic: &mut Arithmetic,
-    ) -> Result<()> {
-        for listener in (0..self.listeners.len()).rev() {
-            let (depth, candidate) = self.listeners[listener];
-            if depth != self.open.len() {
-                break;
-            }
-            self.record(candidate, value(), at, arithmetic)?;
-        }
-        Ok(())
-    }
-
-    fn record(
-        &mut self,
-        candidate: usize,
         value: &str,
         at: usize,
         arithmetic: &mut Arithmetic,
     ) -> Result<()> {
-        let Candidate { matcher, member, .. } = &mut self.candidates[candidate];
-        let matcher = &mut self.matchers[*matcher];
-        let Some(score) =
-            self.values.read(value, &matcher.rule, matcher.is_nlsml, at, arithmetic)?
-        else {
-            return Ok(());
-        };
-        if member.score.as_ref().is_some_and(|first| *first != score) {
-            let source = matcher.rule.source();
-            return Err(Fault::new(at, format!("{source} gives one element two scores")));
+        if self.is_in_software_name()
+            && let Some(named) = Tesseract::named(value)
+        {
+            // Until its scores have all been seen, the version decides.
+            let assumed = *self.attempt.is_miswritten.get_or_insert(named.is_miswritten());
+            self.rules.repairs_tesseract = Some(assumed);
+            self.rules.tesseract.get_or_insert(named);
         }
-        member.score = Some(score);
-        matcher.has_found_score = true;
-        self.first_score_at.get_or_insert(at);
-        Ok(())
+        self.rules.text(value, (self.open.len() - 1, at), &mut self.weights, arithmetic)
     }
 
     /// `end` is the index after the element's last node.
@@ -245,51 +230,134 @@ impl Scorer {
         is_kept: bool,
         arithmetic: &mut Arithmetic,
     ) -> Result<()> {
-        while self.listeners.pop_if(|listener| listener.0 == self.open.len()).is_some() {}
         let Some((local, start)) = self.open.pop() else { return Ok(()) };
-        let depth = self.open.len();
-        self.groups.close_parent(depth, start..end, is_kept, arithmetic)?;
-        if self.matchers.iter().any(|m| m.rule.dissolves && m.parent == Some(local)) {
-            self.groups.add_choice(start..end);
-        }
-        // The first rule with a score wins, and else the first that has a use for no score.
-        let mut chosen: Option<Candidate> = None;
-        while let Some(candidate) = self.candidates.pop_if(|candidate| candidate.depth == depth) {
-            let matcher = &mut self.matchers[candidate.matcher];
-            matcher.innermost = candidate.outer;
-            let has_use = candidate.member.rank.is_some() || matcher.rule.dissolves;
-            let is_open = chosen.as_ref().is_none_or(|chosen| chosen.member.score.is_none());
-            if candidate.member.score.is_some() || (has_use && is_open) {
-                chosen = Some(candidate);
+        let (depth, weights) = (self.open.len(), &mut self.weights);
+        self.rules.close_children((local, depth), &(start..end), weights, arithmetic)?;
+        let found = self.rules.close(depth, end);
+        let closed = || {
+            let user_score =
+                found.as_ref().and_then(|f| Some((f.member.score.clone()?, f.is_exclusive)));
+            Closed { depth, end, user_score }
+        };
+        let is_settled = match &mut self.extra {
+            Extra::Hocr(hocr) => hocr.close(closed(), weights, arithmetic)?,
+            Extra::Emma(emma) => emma.close(closed(), weights, arithmetic)?,
+            Extra::ProtXml(protxml) => protxml.close(closed(), weights)?,
+            Extra::Page { first_level, has_levels } => {
+                if found.as_ref().is_some_and(|found| self.rules.is_of_format(found))
+                    && let Some(&(level, _)) = self.open.last()
+                {
+                    *has_levels |= *first_level.get_or_insert(level) != level;
+                }
+                false
             }
+            Extra::None | Extra::Alto { .. } => false,
+        };
+        weights.layout.close_element(start, is_kept);
+        match found.filter(|_| !is_settled) {
+            Some(found) => self.rules.apply(found, depth, is_kept, weights),
+            None => Ok(()),
         }
-        let Some(Candidate { matcher, mut member, .. }) = chosen else { return Ok(()) };
-        member.end = end;
-        self.groups.add(member, depth, matcher, &self.matchers[matcher].rule, is_kept)
     }
 
-    /// Adds the distributional nodes to the plain document, and says which format was applied.
+    /// Whether a document whose root suggested the format has more to show for it.
+    fn is_confirmed(&self, format: Format, document: &Document) -> bool {
+        let is_used = |local: &str| document.names().iter().any(|name| name.local() == local);
+        let is_marked = || Format::of_names(document.names()) == Some(format);
+        self.weights.counts[FORMAT].scored > 0
+            || match (&self.extra, format) {
+                (Extra::Hocr(hocr), _) => hocr.has_ocr_class,
+                (_, Format::Nlsml) => {
+                    is_marked() || (is_used("interpretation") && is_used("instance"))
+                }
+                (_, Format::Imprecise) => false,
+                _ => is_marked(),
+            }
+    }
+
+    /// Completes the counts of the format. Returns a warning, if it has one.
+    fn finish_format(&mut self) -> Result<Option<Fault>> {
+        let counts = &mut self.weights.counts[FORMAT];
+        self.unused.finish(counts);
+        if let Some(tesseract) = self.rules.tesseract.as_ref().filter(|t| t.ambiguous() > 0) {
+            let is_miswritten = tesseract.is_miswritten();
+            if self.attempt.is_miswritten != Some(is_miswritten) {
+                let fault = Fault::new(0, "Tesseract's scores must be read again");
+                return Err(fault.caused_by(Cause::Retry(Retry::Miswritten(is_miswritten))));
+            } else if is_miswritten {
+                counts.miswritten = tesseract.ambiguous();
+            } else if !tesseract.is_surely_right() {
+                counts.maybe_miswritten = tesseract.ambiguous();
+            }
+        }
+        match &self.extra {
+            Extra::Page { has_levels, .. } => {
+                counts.files_with_levels = u64::from(*has_levels && counts.scored > 0);
+            }
+            Extra::Hocr(hocr) => return Ok(hocr.finish(&mut self.weights)),
+            Extra::Emma(emma) => emma.finish(&mut self.weights),
+            Extra::None | Extra::Alto { .. } | Extra::ProtXml(_) => {}
+        }
+        Ok(None)
+    }
+
+    /// Adds the distributional nodes to the plain document, and says what was done.
     pub(crate) fn finish(
-        self,
+        mut self,
         document: Document,
         has_choices: bool,
         warnings: &mut Vec<Fault>,
-    ) -> Result<(Document, Option<Format>)> {
-        warnings.extend(self.values.finish()?);
-        if has_choices && let Some(at) = self.first_score_at.or(self.groups.first_at()) {
+    ) -> Result<(Document, Option<Format>, ScoreSummary)> {
+        let _span = tracing::debug_span!("apply_scores", format = self.method.format).entered();
+        warnings.extend(self.weights.values.finish()?);
+        let preset = self
+            .preset
+            .filter(|&(format, is_sure)| is_sure || self.is_confirmed(format, &document));
+        if preset.is_none() && self.weights.counts[FORMAT].elements > 0 {
+            return Err(
+                Fault::new(0, "this document is plain").caused_by(Cause::Retry(Retry::AsPlain))
+            );
+        }
+        if has_choices && let Some(at) = self.weights.first_at {
             let message = "a rule finds this score, but the document already has distributional \
                            elements, so it might count twice";
             return Err(Fault::new(at, message).with_remedy(Remedy::NoRules));
         }
-        let (own, built_in) = self.matchers.split_at(self.user_rules);
-        for matcher in own.iter().filter(|matcher| !matcher.has_found_score) {
-            let message = format!("the rule {} finds no score in this document", matcher.rule);
-            warnings.push(Fault::new(0, message));
+        warnings.extend(self.finish_format()?);
+        let mut has_scores =
+            vec![self.weights.counts[FORMAT].scored > 0 || self.rules.replaces_format];
+        for (rule, _, has_found_score) in self.rules.of_user() {
+            has_scores.push(has_found_score);
+            if !has_found_score {
+                warnings.push(Fault::new(
+                    0,
+                    format!("the rule {rule} finds no score in this document"),
+                ));
+            }
         }
-        warnings.extend(self.groups.warning());
-        let is_used = built_in.iter().any(|matcher| matcher.has_found_score)
-            || (own.is_empty() && self.groups.first_at().is_some());
-        let preset = self.preset.filter(|&(_, is_sure)| is_sure || is_used);
-        Ok((weigh(document, self.groups.into_wraps())?, preset.map(|(format, _)| format)))
+        warnings.extend(self.weights.warning_of_sums());
+        self.weights.settle_unscored(|account| has_scores[account]);
+        let mut summary = ScoreSummary::default();
+        for (rule, account, _) in self.rules.of_user() {
+            let method = Method {
+                rule: Some(rule.to_string()),
+                format: String::new(),
+                ..self.method.clone()
+            };
+            let counts = std::mem::take(&mut self.weights.counts[account]);
+            let certain = if has_scores[account] { counts.certain } else { 0 };
+            summary.add(&method, &Counts { files: 1, certain, ..counts });
+        }
+        if preset.is_some() {
+            let mut counts =
+                Counts { files: 1, ..std::mem::take(&mut self.weights.counts[FORMAT]) };
+            // One warning then says it all. A user's rule may have given scores to other elements.
+            if !has_scores.contains(&true) {
+                (counts.files_without_scores, counts.certain) = (1, 0);
+            }
+            summary.add(&self.method, &counts);
+        }
+        let document = weigh(document, self.weights.layout.into_wraps())?;
+        Ok((document, preset.map(|(format, _)| format), summary))
     }
 }

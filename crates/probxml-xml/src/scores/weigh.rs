@@ -58,6 +58,7 @@ pub(super) fn weigh(plain: Document, mut wraps: Vec<Wrap>) -> Result<Document> {
     // Without the replaced elements, numbers and positions must be counted afresh.
     let replaces = wraps.iter().any(|wrap| matches!(wrap.layer, Layer::Instead(_)));
     let mut builder = if replaces { Builder::new() } else { Builder::excerpt() };
+    builder.set_knows_blanks(plain.knows_blanks());
     builder.reserve(plain.node_count() + wraps.len().min(plain.node_count()));
     plain.namespaces().for_each(|(prefix, uri)| builder.declare_namespace(prefix, uri));
     let names = plain.names().iter().map(|n| builder.intern(n.prefix(), n.namespace(), n.local()));
@@ -89,19 +90,22 @@ fn true_root(plain: &Document, wraps: &[Wrap]) -> NodeId {
 
 /// A node that is open in the copy.
 #[derive(Clone, Copy)]
-struct Open {
+struct OpenCopy {
     /// It closes at the first node with at least this index, or this origin.
     end: usize,
     origin_end: u32,
     /// The kind that took the place of an element.
     instead: Option<Kind>,
+    /// Whether it is the `det` between two exclusive siblings.
+    is_gap: bool,
+    blanks_at_end: u32,
 }
 
 struct Copier<'a> {
     plain: &'a Document,
     names: Vec<NameId>,
     builder: Builder,
-    open: Vec<Open>,
+    open: Vec<OpenCopy>,
 }
 
 impl Copier<'_> {
@@ -112,8 +116,15 @@ impl Copier<'_> {
         while next < plain.subtree_end(root) {
             let node = NodeId::from_index(next);
             let origin = plain.origin(node);
-            while self.open.pop_if(|open| open.end <= next || open.origin_end <= origin).is_some() {
-                self.builder.close();
+            while let Some(open) = self.open.pop_if(|o| o.end <= next || o.origin_end <= origin) {
+                // The blank before an exclusive sibling is certain, so it ends the gap before it.
+                let is_before_sibling = open.is_gap && open.origin_end == origin;
+                self.builder.add_blanks(if is_before_sibling {
+                    plain.blanks_before(node)
+                } else {
+                    0
+                });
+                self.close(open);
             }
             own.clear();
             while let Some(wrap) = wraps.next_if(|wrap| wrap.start <= origin) {
@@ -139,14 +150,28 @@ impl Copier<'_> {
                 next += 1;
             }
         }
-        self.open.drain(..).for_each(|_| self.builder.close());
+        while let Some(open) = self.open.pop() {
+            self.close(open);
+        }
+    }
+
+    fn close(&mut self, open: OpenCopy) {
+        self.builder.add_blanks(open.blanks_at_end);
+        self.builder.close();
     }
 
     fn copy_node(&mut self, node: NodeId, wraps: &mut Vec<Wrap>) {
         let (mut edge, mut instead) = (Edge::Certain, None);
+        // The blank before a scored element stays outside the choice. Between two exclusive
+        // siblings it is layout, and the builder drops it.
+        let blanks = self.plain.blanks_before(node);
+        self.builder.add_blanks(blanks);
         for wrap in wraps.drain(..) {
             match wrap.layer {
-                Layer::Gap => _ = self.open_around(Kind::Det, wrap.end, wrap.edge),
+                Layer::Gap => {
+                    self.open_around(Kind::Det, wrap.end, wrap.edge);
+                    self.builder.add_blanks(blanks);
+                }
                 Layer::Around(kind, subsets) => {
                     let around = self.open_around(kind, wrap.end, wrap.edge);
                     let (always, subsets) = *subsets;
@@ -165,14 +190,16 @@ impl Copier<'_> {
             }
         }
         let plain = self.plain;
-        let open = Open { end: plain.subtree_end(node), origin_end: u32::MAX, instead };
+        let (end, blanks_at_end) = (plain.subtree_end(node), plain.blanks_at_end(node));
+        let open = OpenCopy { end, origin_end: u32::MAX, instead, is_gap: false, blanks_at_end };
         // A root stays an element, with its choice below it.
         if instead.is_none() || self.open.is_empty() {
             let name = plain.name_id(node).map(|name| self.names[name.index()]);
             let copy = match (name, plain.value(node)) {
                 (Some(name), Some(value)) => self.builder.attribute(name, value),
                 (Some(name), None) => {
-                    self.open.push(Open { instead: None, ..open });
+                    let blanks_at_end = if instead.is_none() { blanks_at_end } else { 0 };
+                    self.open.push(OpenCopy { instead: None, blanks_at_end, ..open });
                     self.builder.open_element(name)
                 }
                 (None, value) => self.builder.text(value.unwrap_or_default()),
@@ -193,7 +220,8 @@ impl Copier<'_> {
     fn open_around(&mut self, kind: Kind, origin_end: u32, edge: Edge) -> NodeId {
         let node = self.builder.open_distribution(kind);
         self.hang(node, edge);
-        self.open.push(Open { end: usize::MAX, origin_end, instead: None });
+        let (end, is_gap) = (usize::MAX, kind == Kind::Det);
+        self.open.push(OpenCopy { end, origin_end, instead: None, is_gap, blanks_at_end: 0 });
         node
     }
 

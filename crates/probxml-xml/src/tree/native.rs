@@ -4,10 +4,9 @@ use std::num::NonZeroU32;
 
 use probxml_model::{Builder, Fraction, Kind, NodeId};
 
-use super::keeper::Edge;
-use super::{Attributes, Meaning};
 use crate::error::{Fault, Result, shown};
 use crate::interner::Interner;
+use crate::meaning::{Attributes, Meaning};
 use crate::number::{Arithmetic, Billionths, shown_sum};
 use crate::scan::Attribute;
 
@@ -42,15 +41,15 @@ enum Role {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Open {
+struct OpenNode {
     role: Role,
     /// Whether its probability is the last of `long_probabilities`.
     has_long_probability: bool,
 }
 
-/// An open `mux` or `exp`.
+/// The probabilities of an open `mux` or `exp`, added up so far.
 #[derive(Debug)]
-struct Choice {
+struct ExclusiveSum {
     at: usize,
     /// The sum of its short probabilities, and of the others if there are any.
     billionths: u64,
@@ -67,6 +66,16 @@ struct Subset {
     ordinals: std::ops::Range<usize>,
 }
 
+/// How a node hangs below its parent.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Edge {
+    Certain,
+    Short(Billionths),
+    /// A probability that [`NativeRules`] holds while the node is open.
+    Long(u32),
+    Ordinal(u32),
+}
+
 /// What the native attributes of a tag say.
 pub(super) struct Marks {
     pub(super) edge: Edge,
@@ -74,21 +83,22 @@ pub(super) struct Marks {
     pub(super) ordinary_attributes: u32,
 }
 
+/// Follows the open nodes, and refuses what the native format does not allow.
 #[derive(Debug)]
-pub(super) struct Choices {
-    open: Vec<Open>,
-    choices: Vec<Choice>,
+pub(super) struct NativeRules {
+    open: Vec<OpenNode>,
+    sums: Vec<ExclusiveSum>,
     long_probabilities: Vec<Fraction>,
     subsets: Vec<Subset>,
     ordinals: Vec<u32>,
     ids: Interner,
 }
 
-impl Choices {
+impl NativeRules {
     pub(super) fn new() -> Self {
-        Choices {
-            open: vec![Open { role: Role::Document, has_long_probability: false }],
-            choices: Vec::new(),
+        NativeRules {
+            open: vec![OpenNode { role: Role::Document, has_long_probability: false }],
+            sums: Vec::new(),
             long_probabilities: Vec::new(),
             subsets: Vec::new(),
             ordinals: Vec::new(),
@@ -158,10 +168,16 @@ impl Choices {
             return Err(Fault::new(at, message));
         }
         let has_long_probability = matches!(marks.edge, Edge::Long(_));
-        self.open.push(Open { role: Role::Node(kind), has_long_probability });
+        self.open.push(OpenNode { role: Role::Node(kind), has_long_probability });
         if matches!(kind, Kind::Mux | Kind::Exp) {
             let first_subset = self.subsets.len();
-            self.choices.push(Choice { at, billionths: 0, rest: None, children: 0, first_subset });
+            self.sums.push(ExclusiveSum {
+                at,
+                billionths: 0,
+                rest: None,
+                children: 0,
+                first_subset,
+            });
         }
         Ok(marks)
     }
@@ -180,13 +196,13 @@ impl Choices {
             self.long_probabilities.push(long);
             return Ok(Edge::Long(self.long_probabilities.len() as u32 - 1));
         };
-        if let Some(choice) = self.choices.last_mut().filter(|_| is_exclusive) {
-            choice.billionths += u64::from(short.0);
+        if let Some(sum) = self.sums.last_mut().filter(|_| is_exclusive) {
+            sum.billionths += u64::from(short.0);
         }
         Ok(Edge::Short(short))
     }
 
-    /// Parses any probability, and adds an exclusive one to the sum of the innermost choice.
+    /// Parses any probability, and adds an exclusive one to the innermost sum.
     #[inline(never)]
     fn read_probability(
         &mut self,
@@ -202,8 +218,8 @@ impl Choices {
         if probability > Fraction::ONE {
             return Err(refuse(&"it is above 1"));
         }
-        if let Some(choice) = self.choices.last_mut().filter(|_| is_exclusive) {
-            arithmetic.add(choice.rest.get_or_insert(Fraction::ZERO), &probability, at)?;
+        if let Some(sum) = self.sums.last_mut().filter(|_| is_exclusive) {
+            arithmetic.add(sum.rest.get_or_insert(Fraction::ZERO), &probability, at)?;
         }
         Ok(probability)
     }
@@ -218,7 +234,7 @@ impl Choices {
     }
 
     fn next_ordinal(&mut self) -> Edge {
-        self.choices.last_mut().map_or(Edge::Certain, |exp| {
+        self.sums.last_mut().map_or(Edge::Certain, |exp| {
             exp.children += 1;
             Edge::Ordinal(exp.children)
         })
@@ -249,7 +265,7 @@ impl Choices {
             return Err(Fault::new(at, "p:subset needs a p:prob and a p:children"));
         };
         self.subsets.push(Subset { at, probability, ordinals });
-        self.open.push(Open { role: Role::Subset, has_long_probability: false });
+        self.open.push(OpenNode { role: Role::Subset, has_long_probability: false });
         Ok(())
     }
 
@@ -284,9 +300,9 @@ impl Choices {
         built: Option<(&mut Builder, NodeId)>,
         arithmetic: &mut Arithmetic,
     ) -> Result<()> {
-        match self.choices.pop() {
-            Some(choice) if choice.rest.is_some() || choice.billionths > Billionths::ONE.into() => {
-                self.settle_exactly(choice, built, arithmetic)
+        match self.sums.pop() {
+            Some(sum) if sum.rest.is_some() || sum.billionths > Billionths::ONE.into() => {
+                self.settle_exactly(sum, built, arithmetic)
             }
             _ => Ok(()),
         }
@@ -295,23 +311,23 @@ impl Choices {
     #[inline(never)]
     fn settle_exactly(
         &mut self,
-        choice: Choice,
+        sum: ExclusiveSum,
         mut built: Option<(&mut Builder, NodeId)>,
         arithmetic: &mut Arithmetic,
     ) -> Result<()> {
-        let mut total = choice.rest.unwrap_or(Fraction::ZERO);
-        arithmetic.add(&mut total, &Billionths::fraction(choice.billionths), choice.at)?;
+        let mut total = sum.rest.unwrap_or(Fraction::ZERO);
+        arithmetic.add(&mut total, &Billionths::fraction(sum.billionths), sum.at)?;
         let is_mux = self.role() == Role::Node(Kind::Mux);
         if !total.is_valid_total() {
             let (name, total) = (if is_mux { "mux" } else { "exp" }, shown_sum(&total));
             let message = format!("the probabilities of this p:{name} sum to {total}, more than 1");
-            return Err(Fault::new(choice.at, message));
+            return Err(Fault::new(sum.at, message));
         }
-        let first_ordinal = self.subsets.get(choice.first_subset).map(|first| first.ordinals.start);
-        for subset in self.subsets.drain(choice.first_subset..) {
+        let first_ordinal = self.subsets.get(sum.first_subset).map(|first| first.ordinals.start);
+        for subset in self.subsets.drain(sum.first_subset..) {
             let ordinals = &self.ordinals[subset.ordinals];
-            if let Some(last) = ordinals.last().filter(|&&last| last > choice.children) {
-                let count = choice.children;
+            if let Some(last) = ordinals.last().filter(|&&last| last > sum.children) {
+                let count = sum.children;
                 let message = format!("p:children lists child {last}, but the p:exp has {count}");
                 return Err(Fault::new(subset.at, message));
             }

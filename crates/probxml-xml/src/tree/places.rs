@@ -9,7 +9,7 @@ struct Count {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Open {
+struct OpenElement {
     number: u32,
     texts: u32,
 }
@@ -18,7 +18,7 @@ struct Open {
 pub(super) struct Places {
     elements: u32,
     /// The document node, and the open elements.
-    open: Vec<Open>,
+    open: Vec<OpenElement>,
     /// By local name, for the element that last had such a child.
     counts: Vec<Count>,
     /// Counts of open elements that a deeper element took over: its depth, the name, the count.
@@ -27,7 +27,7 @@ pub(super) struct Places {
 
 impl Places {
     pub(super) fn new() -> Self {
-        let open = vec![Open { number: u32::MAX, texts: 0 }];
+        let open = vec![OpenElement { number: u32::MAX, texts: 0 }];
         Places { elements: 0, open, counts: Vec::new(), displaced: Vec::new() }
     }
 
@@ -50,7 +50,7 @@ impl Places {
         let count = slot.count * u32::from(is_own) + 1;
         *slot = Count { parent_number, parent_depth, count };
         self.elements += 1;
-        self.open.push(Open { number: self.elements, texts: 0 });
+        self.open.push(OpenElement { number: self.elements, texts: 0 });
         (self.elements, count)
     }
 

@@ -194,16 +194,17 @@ fn expected_worlds(plain: &Document) -> BTreeMap<Vec<String>, Fraction> {
         let siblings = plain.children(node).filter(|&child| is(child, "a"));
         let scores: Vec<_> = siblings.clone().filter_map(|a| Some((a, score(a, "s")?))).collect();
         let total: Fraction = scores.iter().map(|(_, score)| score).sum();
-        let all_but = |kept| scores.iter().map(|s| s.0).filter(|&a| Some(a) != kept).collect();
+        let all_but = |kept| siblings.clone().filter(|&a| Some(a) != kept).collect();
         let mut outcomes = vec![(total.complement(), all_but(None))];
         let divisor = total.max(Fraction::ONE);
         outcomes.extend(
             scores.iter().map(|(a, s)| (s.checked_div(&divisor).unwrap(), all_but(Some(*a)))),
         );
-        if scores.is_empty() {
-            let mut ranked: Vec<_> = siblings.filter_map(|a| Some((value(a, "k")?, a))).collect();
-            ranked.sort();
-            outcomes = vec![(Fraction::ONE, ranked.iter().skip(1).map(|r| r.1).collect())];
+        let ranked = |a| Some((value(a, "k")?, score(a, "s").is_none(), a));
+        match siblings.clone().filter_map(ranked).min() {
+            Some((_, true, best)) => outcomes = vec![(Fraction::ONE, all_but(Some(best)))],
+            None if scores.is_empty() => outcomes = vec![(Fraction::ONE, Vec::new())],
+            _ => {}
         }
         choices.push(outcomes);
     }

@@ -7,20 +7,10 @@ use std::num::NonZeroU32;
 
 use probxml_model::{Builder, Kind, NameId, NodeId, Projection};
 
-use super::Label;
 use super::automaton::{Automaton, Transition};
-use super::native::Choices;
+use super::native::{Edge, NativeRules};
+use crate::meaning::Label;
 use crate::number::Billionths;
-
-/// How a node hangs below its parent.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Edge {
-    Certain,
-    Short(Billionths),
-    /// A probability that [`Choices`] holds while the node is open.
-    Long(u32),
-    Ordinal(u32),
-}
 
 /// All that is needed to build an element or a distributional node later.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +37,7 @@ struct Frame {
     found: u64,
 }
 
-pub(super) struct Keeper<'a> {
+pub(super) struct Projector<'a> {
     pub(super) builder: Builder,
     automaton: Automaton<'a>,
     /// The document node, and the open nodes.
@@ -59,7 +49,7 @@ pub(super) struct Keeper<'a> {
     has_distributions: bool,
 }
 
-impl<'a> Keeper<'a> {
+impl<'a> Projector<'a> {
     pub(super) fn new(projection: Option<&'a Projection>) -> Self {
         let (kind, edge) = (Kind::Element, Edge::Certain);
         let document = Frame {
@@ -70,8 +60,10 @@ impl<'a> Keeper<'a> {
             content_end: if projection.is_some() { 1 } else { u32::MAX },
             found: 0,
         };
-        Keeper {
-            builder: Builder::excerpt(),
+        let mut builder = Builder::excerpt();
+        builder.set_knows_blanks(true);
+        Projector {
+            builder,
             automaton: Automaton::new(projection),
             frames: vec![document],
             built: Vec::new(),
@@ -161,12 +153,12 @@ impl<'a> Keeper<'a> {
         &mut self,
         label: Label,
         value: impl Fn() -> &'v str,
-        choices: &Choices,
+        native: &NativeRules,
     ) {
         let steps = &self.automaton.states[self.top().state as usize].attribute_steps;
         let matching = steps.iter().filter(|(_, class)| class.is_none_or(|c| c == label.class));
         let found = matching.fold(0, |all, &(step, _)| all | self.automaton.test(step, &value));
-        if self.admit_leaf(found, choices) {
+        if self.admit_leaf(found, native) {
             self.builder.attribute(label.name, value());
         }
     }
@@ -176,26 +168,38 @@ impl<'a> Keeper<'a> {
         &mut self,
         position: u32,
         value: impl Fn() -> &'v str,
-        choices: &Choices,
+        native: &NativeRules,
     ) {
         let steps = &self.automaton.states[self.top().state as usize].text_steps;
         let found = steps.iter().fold(0, |all, &step| all | self.automaton.test(step, &value));
-        if self.admit_leaf(found, choices) {
+        if self.admit_leaf(found, native) {
             let text = self.builder.text(value());
             self.builder.set_place(text, 0, position);
         }
     }
 
+    /// Whether the innermost open node lies in a subtree that is kept whole.
+    #[inline(always)]
+    pub(super) fn keeps_blanks(&self) -> bool {
+        self.top().content_end == u32::MAX
+    }
+
+    #[inline]
+    pub(super) fn blank(&mut self, native: &NativeRules) {
+        self.build_open_nodes(native);
+        self.builder.blank();
+    }
+
     /// Counts a leaf that fits these steps. If it is needed, gets the builder ready for it.
     #[inline(always)]
-    fn admit_leaf(&mut self, found: u64, choices: &Choices) -> bool {
+    fn admit_leaf(&mut self, found: u64, native: &NativeRules) -> bool {
         let (index, depth) = (self.next_index(), self.frames.len() - 1);
         let parent = &mut self.frames[depth];
         if found == 0 && index >= parent.content_end {
             return false;
         }
         parent.found |= found;
-        self.build_open_nodes(choices);
+        self.build_open_nodes(native);
         if self.records_origins {
             self.builder.set_origin(index);
         }
@@ -203,7 +207,7 @@ impl<'a> Keeper<'a> {
     }
 
     #[inline(never)]
-    fn build_open_nodes(&mut self, choices: &Choices) {
+    fn build_open_nodes(&mut self, native: &NativeRules) {
         for Frame { node, index, .. } in &self.frames[1 + self.built.len()..] {
             let builder = &mut self.builder;
             let id = match node.name {
@@ -216,11 +220,11 @@ impl<'a> Keeper<'a> {
                 Edge::Short(short) => {
                     builder.set_probability(id, Billionths::fraction(short.0.into()))
                 }
-                Edge::Long(slot) => builder.set_probability(id, choices.long_probability(slot)),
+                Edge::Long(slot) => builder.set_probability(id, native.long_probability(slot)),
                 Edge::Ordinal(ordinal) => builder.set_ordinal(id, ordinal),
             }
             if let Some(persistent) = node.id {
-                builder.set_persistent_id(id, choices.persistent_id(persistent));
+                builder.set_persistent_id(id, native.persistent_id(persistent));
             }
             if self.records_origins {
                 builder.set_origin(*index);
@@ -238,15 +242,15 @@ impl<'a> Keeper<'a> {
 
     /// Builds the innermost open node now if it is content, and so will be kept in any case.
     #[inline(always)]
-    pub(super) fn build_if_content(&mut self, choices: &Choices) {
+    pub(super) fn build_if_content(&mut self, native: &NativeRules) {
         if self.top().index < self.top().content_end {
-            self.build_open_nodes(choices);
+            self.build_open_nodes(native);
         }
     }
 
     /// Returns whether the node is kept, so far.
     #[inline(always)]
-    pub(super) fn close(&mut self, choices: &Choices) -> bool {
+    pub(super) fn close(&mut self, native: &NativeRules) -> bool {
         let depth = self.frames.len() - 1;
         let [.., parent, frame] = &mut self.frames[..] else { return false };
         let found = self.automaton.transitions[frame.transition as usize].found_above(frame.found);
@@ -254,7 +258,7 @@ impl<'a> Keeper<'a> {
         parent.found |= found;
         if is_kept {
             if self.built.len() < depth {
-                self.build_open_nodes(choices);
+                self.build_open_nodes(native);
             }
             self.builder.close();
             self.built.pop();
