@@ -165,7 +165,7 @@ const WELL_FORMED: &str = r#"
 <_é·a-.1 😀="'>"/> → <_é·a-.1 😀="'&gt;"/>
 <a>]]&gt;]>]]<!---->></a> → <a>]]&gt;]&gt;]]&gt;</a>
 <a> x<!-- - -->y<?pi?><![CDATA[&<]]]>&#x0041;&#66; </a> → <a> xy&amp;&lt;]AB </a>
-<a>&#32;<b/><![CDATA[ ]]><b/></a> → <a><b/><b/></a>
+<a>&#32;<b/><![CDATA[ ]]><b/></a> → <a> <b/> <b/></a>
 <a>x<?probxml split?>y</a> → <a>x<?probxml split?>y</a>
 <a xmlns:xml="http://www.w3.org/XML/1998/namespace" xml:lang="en" xmlnsx="1"/> → <a xml:lang="en" xmlnsx="1"/>
 <a xmlns="u" xmlns:n="u" b="1" n:b="2"><c xmlns=""/></a> → <a xmlns="u" xmlns:n="u" b="1" n:b="2"><c xmlns=""/></a>
