@@ -9,7 +9,7 @@ use probxml_model::{Document, Float, Fraction, NodeId, Probability};
 use crate::{Estimates, EvalError, Evaluator, Options};
 
 /// The most bits in the exact probability that any of several documents has an answer.
-const MAX_BITS: u64 = 1 << 18;
+const MAX_BITS: u64 = 1 << 20;
 
 /// Nodes of one document in document order, each with its probability.
 pub type Answers = Vec<(NodeId, Probability)>;
@@ -242,31 +242,36 @@ impl Collector for AnyAnswer {
         findings.any_answer()
     }
 
-    fn merge(&self, mut parts: Vec<Probability>) -> Result<Probability, EvalError> {
-        if let Some(certain) = parts.iter().find(|p| p.exact().is_some_and(Fraction::is_one)) {
-            return Ok(certain.clone());
+    fn merge(&self, parts: Vec<Probability>) -> Result<Probability, EvalError> {
+        if let Some(fractions) = parts.iter().map(Probability::exact).collect::<Option<Vec<_>>>() {
+            return any_exactly(&fractions).map(Into::into);
         }
-        // In pairs, so that only a few steps work on long fractions.
-        while parts.len() > 1 {
-            let pairs = parts.chunks(2).map(|pair| match pair {
-                [first, second] => either(first, second),
-                _ => Ok(pair[0].clone()),
-            });
-            parts = pairs.collect::<Result<_, _>>()?;
-        }
-        Ok(parts.pop().unwrap_or_else(|| Fraction::ZERO.into()))
+        // `p + (1 − p)·q`. Unlike `1 − (1 − p)(1 − q)`, this keeps tiny probabilities.
+        let either = |so_far: Float, next: &Probability| {
+            so_far + Float::new(1.0 - so_far.to_f64()).unwrap_or(Float::ZERO) * next.float()
+        };
+        Ok(parts.iter().fold(Float::ZERO, either).into())
     }
 }
 
-/// `p + (1 − p)·q`. Unlike `1 − (1 − p)(1 − q)`, this keeps tiny probabilities in floats.
-fn either(first: &Probability, second: &Probability) -> Result<Probability, EvalError> {
-    if let (Some(first), Some(second)) = (first.exact(), second.exact()) {
-        let sum = first + &(&first.complement() * second);
-        let is_short = sum.bits() <= MAX_BITS;
-        return if is_short { Ok(sum.into()) } else { Err(EvalError::FractionSize(MAX_BITS)) };
+/// `1 − ∏(1 − p)`. Partial products wait on a stack until one of about their length arrives, so few
+/// steps work on long fractions, and the first product past the limit stops the work.
+fn any_exactly(probabilities: &[&Fraction]) -> Result<Fraction, EvalError> {
+    if probabilities.iter().any(|probability| probability.is_one()) {
+        return Ok(Fraction::ONE);
     }
-    let rest = Float::new(1.0 - first.to_f64()).unwrap_or(Float::ZERO);
-    Ok((first.float() + rest * second.float()).into())
+    let times = |left: &Fraction, right: &Fraction| {
+        Some(left * right).filter(|p| p.bits() <= MAX_BITS).ok_or(EvalError::FractionSize(MAX_BITS))
+    };
+    let mut stack = Vec::<Fraction>::new();
+    for probability in probabilities {
+        let mut none = probability.complement();
+        while let Some(below) = stack.pop_if(|below| 2 * none.bits() >= below.bits()) {
+            none = times(&below, &none)?;
+        }
+        stack.push(none);
+    }
+    Ok(stack.iter().rev().try_fold(Fraction::ONE, |none, more| times(&none, more))?.complement())
 }
 
 /// Two collectors at once. Each asks for its own findings.

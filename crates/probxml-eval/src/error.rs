@@ -35,7 +35,29 @@ pub enum EvalError {
     /// An argument is out of range, or is something that this version cannot evaluate.
     #[error("{0}")]
     Invalid(&'static str),
+    /// The query reads joined text, and the document does not
+    /// [know its blanks](probxml_model::Document::knows_blanks).
+    #[error(
+        "the query reads the joined text of an element, but the white space between elements was \
+         not kept with this document; refresh the view or index from its source"
+    )]
+    BlanksUnknown,
+    /// The regular expression of `matches()` is wrong, or has a form that is not supported.
+    #[error("the pattern {pattern:?} cannot be used: {reason}")]
+    #[non_exhaustive]
+    Pattern {
+        /// The expression as written.
+        pattern: String,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// There is no exact method for this form of question, though an estimate works.
+    #[error("{0}; it can only be estimated")]
+    NoExactMethod(&'static str),
 }
+
+/// The refusal of a variant that a later version of the syntax tree has added.
+pub(crate) const UNKNOWN: EvalError = EvalError::Invalid("the query has an unknown kind of part");
 
 impl EvalError {
     /// Whether a stated limit was reached, as opposed to the input being wrong.

@@ -3,8 +3,11 @@
 use probxml_model::{Content, Document, Float, NodeId};
 use rayon::prelude::*;
 
-use crate::sample::generator;
-use crate::{EstimateOptions, EvalError, Evaluator, Options, Sampler};
+use crate::accuracy::Cost;
+use crate::engine::Engine;
+use crate::question::Roots;
+use crate::trace::generator;
+use crate::{EstimateOptions, EvalError, Evaluator, Options, SampleBudget, Sampler};
 
 /// When worlds must be drawn until they agree with the evidence, the most draws for one sample.
 const MAX_DRAWS: u64 = 10_000;
@@ -52,51 +55,19 @@ impl Evaluator {
         accuracy: &EstimateOptions,
         options: &Options,
     ) -> Result<Estimates, EvalError> {
+        let _span = tracing::info_span!("estimate", nodes = document.node_count()).entered();
         let options = &options.clone().exact(false);
         let visible = &self.projection(Content::Node).apply(document);
         let cost = accuracy.cost(self.selects.candidates(visible) + 1, visible.node_count())?;
         let (budget, samples) = (accuracy.open_account(), cost.samples);
         if accuracy.prefers_exact(cost) {
             match self.exact_estimates(document, options) {
-                Err(error) if error.is_limit() => {}
+                Err(error) if error.is_limit() || matches!(error, EvalError::NoExactMethod(_)) => {}
                 exact => return exact,
             }
         }
         budget.reserve(cost)?;
-        let (conditioned, free) = (Sampler::new(&self.conditions)?, Sampler::new(&[])?);
-        // Evidence that is itself past the budget is met by drawing until a world agrees.
-        let (run, in_world) = match conditioned.prepare::<Float>(visible, options).and_then(|run| {
-            run.within(|scope| scope.trace(Some(&mut generator(0, 0))))?;
-            Ok(run)
-        }) {
-            Ok(run) => (run, &Evaluator::new(self.query())?),
-            Err(EvalError::StateBudget(_)) => (free.prepare(visible, options)?, self),
-            Err(other) => return Err(other),
-        };
-        let certain = &Options::new().grain(usize::MAX);
-        // One count for each node, and last that of the samples with any answer.
-        let zeros = || vec![0u64; visible.node_count() + 1];
-        let count = |mut counts: Vec<u64>, number| {
-            let mut rng = generator(accuracy.seed, number);
-            for _ in 0..MAX_DRAWS {
-                let world = run.within(|scope| scope.trace(Some(&mut rng)))?.world(visible);
-                let answers = match in_world.answers(&world, certain) {
-                    Err(EvalError::ImpossibleEvidence) => {
-                        budget.spend(cost.nodes_each)?;
-                        continue;
-                    }
-                    other => other?,
-                };
-                let nodes = answers.iter().filter_map(|a| visible.find_origin(world.origin(a.0)));
-                nodes.for_each(|node| counts[node.index()] += 1);
-                counts[visible.node_count()] += u64::from(!answers.is_empty());
-                return Ok(counts);
-            }
-            Err(EvalError::RareEvidence(MAX_DRAWS))
-        };
-        let add = |a: Vec<u64>, b: Vec<u64>| Ok(a.iter().zip(b).map(|(a, b)| a + b).collect());
-        let counts = (0..samples).into_par_iter().try_fold(zeros, count).try_reduce(zeros, add)?;
-
+        let counts = self.count_answers(visible, accuracy.seed, cost, &budget, options)?;
         let share = |count: u64| count as f64 / samples as f64;
         let answers = (visible.nodes().zip(&counts).filter(|(_, count)| **count > 0))
             .filter_map(|(node, &n)| Some((document.find_origin(visible.origin(node))?, share(n))));
@@ -105,6 +76,71 @@ impl Evaluator {
             any_answer: share(counts[visible.node_count()]),
             samples,
         })
+    }
+
+    /// For each node, the samples that select it; and last, those with any answer.
+    fn count_answers(
+        &self,
+        document: &Document,
+        seed: u64,
+        cost: Cost,
+        budget: &SampleBudget,
+        options: &Options,
+    ) -> Result<Vec<u64>, EvalError> {
+        let conditioned = Sampler::new(&self.conditions)?;
+        let trial = (conditioned.prepare::<Float>(document, options))
+            .and_then(|(mut run, _)| run.trace(Some(&mut generator(0, 0))));
+        // Evidence that is itself past the budget is met by drawing until a world agrees.
+        let (sampler, in_world) = match trial {
+            Ok(_) => (conditioned, &Evaluator::new(self.query())?),
+            Err(EvalError::StateBudget(_) | EvalError::NoExactMethod(_)) => {
+                (Sampler::new(&[])?, self)
+            }
+            Err(other) => return Err(other),
+        };
+        let zeros = || vec![0u64; document.node_count() + 1];
+        let threads = rayon::current_num_threads();
+        let count = |thread: usize| {
+            let (mut run, mut counts) = (sampler.prepare::<Float>(document, options)?.0, zeros());
+            'samples: for number in (thread as u64..cost.samples).step_by(threads) {
+                let mut rng = generator(seed, number);
+                for _ in 0..MAX_DRAWS {
+                    let world = run.trace(Some(&mut rng))?.world(document);
+                    let Some(answers) = in_world.select(&world, budget)? else {
+                        budget.spend(cost.nodes_each)?;
+                        continue;
+                    };
+                    let nodes =
+                        answers.iter().filter_map(|&a| document.find_origin(world.origin(a)));
+                    nodes.for_each(|node| counts[node.index()] += 1);
+                    counts[document.node_count()] += u64::from(!answers.is_empty());
+                    continue 'samples;
+                }
+                return Err(EvalError::RareEvidence(MAX_DRAWS));
+            }
+            Ok(counts)
+        };
+        let add = |a: Vec<u64>, b: Vec<u64>| Ok(a.iter().zip(b).map(|(a, b)| a + b).collect());
+        (0..threads).into_par_iter().map(count).try_reduce(zeros, add)
+    }
+
+    /// The answers in one ordinary document, or `None` if it disagrees with the evidence.
+    fn select(
+        &self,
+        world: &Document,
+        budget: &SampleBudget,
+    ) -> Result<Option<Vec<NodeId>>, EvalError> {
+        if let Engine::Ordered(program) = &self.selects {
+            return program.select_in_world(world, budget);
+        }
+        let options = &Options::new().grain(usize::MAX);
+        let prepare = |engine| Engine::prepare::<Float>(engine, world, Roots::Document, options);
+        if let Some(evidence) = &self.evidence
+            && prepare(evidence)?.accepted()?.is_zero()
+        {
+            return Ok(None);
+        }
+        Ok(Some(prepare(&self.selects)?.answers()?.into_iter().map(|answer| answer.0).collect()))
     }
 
     fn exact_estimates(

@@ -1,10 +1,12 @@
 //! Queries evaluated from the root of a document.
 
+use std::sync::OnceLock;
+
 use probxml_model::{Content, Document, NodeId, Probability, Projection};
 use probxml_xpath::{Condition, Query};
 
-use crate::passes::{Roots, Run};
-use crate::query::{Compiler, Formula, Program};
+use crate::engine::Engine;
+use crate::question::{Question, Roots};
 use crate::weight::{Number, with_number};
 use crate::{EvalError, Options};
 
@@ -15,23 +17,10 @@ pub struct Evaluator {
     query: Query,
     pub(crate) conditions: Vec<Condition>,
     /// The query selects the answer, and the evidence holds.
-    pub(crate) selects: Program,
-    pub(crate) evidence: Option<Program>,
-}
-
-/// The program that accepts when the conditions and the formula made by `more` hold.
-pub(crate) fn compile(
-    conditions: &[Condition],
-    more: impl FnOnce(&mut Compiler) -> Result<Formula, EvalError>,
-) -> Result<Program, EvalError> {
-    let mut compiler = Compiler::default();
-    let accept = Formula::all([compiler.conditions(conditions)?, more(&mut compiler)?]);
-    Ok(compiler.finish(accept))
-}
-
-/// The program that accepts when the conditions hold.
-pub(crate) fn compile_evidence(conditions: &[Condition]) -> Result<Program, EvalError> {
-    compile(conditions, |_| Ok(Formula::all([])))
+    pub(crate) selects: Engine,
+    pub(crate) evidence: Option<Engine>,
+    /// The query has an answer, and the evidence holds. It is compiled when first asked for.
+    has_answer: OnceLock<Result<Engine, EvalError>>,
 }
 
 impl Evaluator {
@@ -45,8 +34,11 @@ impl Evaluator {
         Ok(Evaluator {
             query: query.clone(),
             conditions: evidence.to_vec(),
-            selects: compile(evidence, |compiler| compiler.selects(query))?,
-            evidence: (!evidence.is_empty()).then(|| compile_evidence(evidence)).transpose()?,
+            selects: Engine::new(evidence, Question::Selects { query, except: None })?,
+            evidence: (!evidence.is_empty())
+                .then(|| Engine::new(evidence, Question::Evidence))
+                .transpose()?,
+            has_answer: OnceLock::new(),
         })
     }
 
@@ -64,6 +56,7 @@ impl Evaluator {
         document: &Document,
         options: &Options,
     ) -> Result<Vec<(NodeId, Probability)>, EvalError> {
+        let _span = tracing::info_span!("answers", nodes = document.node_count()).entered();
         with_number!(options, self.answers_as(document, options))
     }
 
@@ -73,6 +66,7 @@ impl Evaluator {
         document: &Document,
         options: &Options,
     ) -> Result<Probability, EvalError> {
+        let _span = tracing::info_span!("any answer", nodes = document.node_count()).entered();
         with_number!(options, self.any_answer_as(document, options))
     }
 
@@ -86,7 +80,7 @@ impl Evaluator {
         options: &Options,
     ) -> Result<Vec<(NodeId, Probability)>, EvalError> {
         let condition = self.conditioner::<W>(document, options)?;
-        let joint = Run::new(&self.selects, document, Roots::Document, options)?.answers()?;
+        let joint = self.selects.prepare(document, Roots::Document, options)?.answers()?;
         Ok(joint.into_iter().map(|(node, weight)| (node, condition(weight))).collect())
     }
 
@@ -96,8 +90,9 @@ impl Evaluator {
         options: &Options,
     ) -> Result<Probability, EvalError> {
         let condition = self.conditioner::<W>(document, options)?;
-        let program = compile(&self.conditions, |compiler| compiler.has_answer(&self.query))?;
-        Ok(condition(Run::new(&program, document, Roots::Document, options)?.accepted()?))
+        let compile = || Engine::new(&self.conditions, Question::HasAnswer(&self.query));
+        let engine = self.has_answer.get_or_init(compile).as_ref().map_err(Clone::clone)?;
+        Ok(condition(engine.prepare(document, Roots::Document, options)?.accepted()?))
     }
 
     /// Turns the probability of an event together with the evidence into that given the evidence.
@@ -107,9 +102,8 @@ impl Evaluator {
         options: &Options,
     ) -> Result<impl Fn(W) -> Probability + use<W>, EvalError> {
         let mut evidence = None;
-        if let Some(program) = &self.evidence {
-            evidence =
-                Some(Run::<W>::new(program, document, Roots::Document, options)?.accepted()?);
+        if let Some(engine) = &self.evidence {
+            evidence = Some(engine.prepare::<W>(document, Roots::Document, options)?.accepted()?);
         }
         if evidence.as_ref().is_some_and(W::is_zero) {
             return Err(EvalError::ImpossibleEvidence);

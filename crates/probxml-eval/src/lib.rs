@@ -3,6 +3,9 @@
 //! An [`Evaluator`] finds all answers of a query in two passes over the document, in time linear
 //! in the document. The same passes condition on evidence, explain an answer, and draw worlds.
 //!
+//! To compute something else over all worlds, write an [`Analysis`] or a [`Semiring`] and run it in
+//! a [`Fold`]. To do something else with the answers, write a [`Collector`](collect::Collector).
+//!
 //! ```
 //! use probxml_eval::{Evaluator, Options};
 //! use probxml_model::{Builder, Kind};
@@ -32,15 +35,26 @@ pub mod collect;
 
 mod accuracy;
 mod automaton;
+mod choices;
+mod diagrams;
+mod engine;
 mod error;
 mod estimate;
 mod evaluator;
 mod explain;
+mod fold;
+mod mass;
+mod names;
 mod navigator;
 mod options;
+mod ordered;
 mod passes;
 mod query;
+mod question;
 mod sample;
+mod semiring;
+mod split_text;
+mod trace;
 mod weight;
 
 pub use accuracy::{EstimateOptions, SampleBudget};
@@ -48,6 +62,17 @@ pub use error::EvalError;
 pub use estimate::Estimates;
 pub use evaluator::Evaluator;
 pub use explain::{Choice, Explanation, Settlement};
+pub use fold::{Analysis, Fold};
 pub use navigator::Navigator;
 pub use options::Options;
 pub use sample::{Sample, Sampler};
+pub use semiring::{Semiring, Viterbi};
+pub use split_text::SplitText;
+
+// `Kind` cannot be matched exhaustively from this crate, and both engines take a distributional node
+// that is no `mux` or `exp` for a `det` or `ind`. So a new kind must stop the build.
+const _: () = assert!(probxml_model::Kind::ALL.len() == 7, "teach both engines the new kind");
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -3,9 +3,8 @@
 use probxml_model::{Content, Document, NodeId, Probability, Projection};
 use probxml_xpath::Query;
 
-use crate::evaluator::compile;
-use crate::passes::{Roots, Run};
-use crate::query::{Formula, Program};
+use crate::engine::Engine;
+use crate::question::{Question, Roots};
 use crate::weight::{Number, with_number};
 use crate::{EvalError, Options};
 
@@ -14,23 +13,26 @@ use crate::{EvalError, Options};
 /// All the nodes are served by the same two passes, however deeply they nest.
 #[derive(Clone, Debug)]
 pub struct Navigator {
-    program: Program,
+    engine: Engine,
 }
 
 impl Navigator {
     /// Selects what `query` selects, less what `except` does.
+    ///
+    /// Both must [stay inside their root](Query::stays_inside_root). One that looks at its siblings
+    /// or ancestors is refused, since it would find none and give a wrong probability.
     pub fn new(query: &Query, except: Option<&Query>) -> Result<Self, EvalError> {
-        let program = compile(&[], |compiler| {
-            let excluded = except.map(|except| compiler.selects(except)).transpose()?;
-            let selected = compiler.selects(query)?;
-            Ok(Formula::all(excluded.map(Formula::negated).into_iter().chain([selected])))
-        })?;
-        Ok(Navigator { program })
+        if !except.into_iter().chain([query]).all(Query::stays_inside_root) {
+            return Err(EvalError::Invalid(
+                "the query looks outside the subtree that it starts in",
+            ));
+        }
+        Ok(Navigator { engine: Engine::new(&[], Question::Selects { query, except })? })
     }
 
     /// Adds what the navigator can see from any node, with `content` below its answers.
     pub fn extend_projection(&self, projection: &mut Projection, content: Content) {
-        self.program.project(projection, content, true);
+        self.engine.project(projection, content, true);
     }
 
     /// For each node, in document order: the sum over the starts of the start's weight times the
@@ -50,6 +52,7 @@ impl Navigator {
         if !starts.is_sorted_by(|a, b| a.0 < b.0) || !starts.iter().all(|start| ordinary(start.0)) {
             return Err(EvalError::Invalid("starts must be ordinary nodes in document order"));
         }
+        let _span = tracing::info_span!("navigate", starts = starts.len()).entered();
         with_number!(options, self.answers_as(document, starts, options))
     }
 
@@ -63,8 +66,7 @@ impl Navigator {
             starts.iter().map(|(node, weight)| Some((*node, W::from_probability(weight)?)));
         let starts = starts.collect::<Option<_>>();
         let starts = starts.ok_or(EvalError::Invalid("exact answers need exact weights"))?;
-        let answers =
-            Run::new(&self.program, document, Roots::Nodes(starts), options)?.answers()?;
+        let answers = self.engine.prepare(document, Roots::Nodes(starts), options)?.answers()?;
         Ok(answers.into_iter().map(|(node, weight)| (node, weight.into())).collect())
     }
 }

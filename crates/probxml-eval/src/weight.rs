@@ -1,25 +1,12 @@
-//! The number types that the passes run over.
+//! The semirings that queries run over.
 
 use probxml_model::{Float, Fraction, Probability};
 
-/// A commutative semiring of non-negative numbers.
-pub(crate) trait Weight: Clone + Send + Sync {
-    const ZERO: Self;
-    const ONE: Self;
-    /// Whether the weights of a choice's outcomes add up to `ONE`, so that a choice which changes
-    /// nothing can be skipped.
-    const SUMS_TO_ONE: bool = true;
+use crate::semiring::{Semiring, Viterbi};
 
-    fn of(fraction: &Fraction) -> Self;
-    fn plus(&self, other: &Self) -> Self;
-    fn times(&self, other: &Self) -> Self;
+/// A semiring of non-negative numbers, which can be compared to pick a run.
+pub(crate) trait Weight: Semiring + Send + Sync {
     fn to_float(&self) -> Float;
-    fn is_zero(&self) -> bool;
-
-    /// The size of the number, for those that grow.
-    fn bits(&self) -> u64 {
-        0
-    }
 }
 
 /// A weight that is a probability.
@@ -31,27 +18,8 @@ pub(crate) trait Number: Weight + Into<Probability> {
 }
 
 impl Weight for Float {
-    const ZERO: Self = Float::ZERO;
-    const ONE: Self = Float::ONE;
-
-    #[inline]
-    fn of(fraction: &Fraction) -> Self {
-        fraction.to_float()
-    }
-    #[inline]
-    fn plus(&self, other: &Self) -> Self {
-        *self + *other
-    }
-    #[inline]
-    fn times(&self, other: &Self) -> Self {
-        *self * *other
-    }
     fn to_float(&self) -> Float {
         *self
-    }
-    #[inline]
-    fn is_zero(&self) -> bool {
-        Float::is_zero(*self)
     }
 }
 
@@ -65,26 +33,8 @@ impl Number for Float {
 }
 
 impl Weight for Fraction {
-    const ZERO: Self = Fraction::ZERO;
-    const ONE: Self = Fraction::ONE;
-
-    fn of(fraction: &Fraction) -> Self {
-        fraction.clone()
-    }
-    fn plus(&self, other: &Self) -> Self {
-        self + other
-    }
-    fn times(&self, other: &Self) -> Self {
-        self * other
-    }
     fn to_float(&self) -> Float {
         Fraction::to_float(self)
-    }
-    fn is_zero(&self) -> bool {
-        Fraction::is_zero(self)
-    }
-    fn bits(&self) -> u64 {
-        Fraction::bits(self)
     }
 }
 
@@ -97,29 +47,9 @@ impl Number for Fraction {
     }
 }
 
-/// The probability of the best single run: sums are replaced by maxima.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Best(Float);
-
-impl Weight for Best {
-    const ZERO: Self = Best(Float::ZERO);
-    const ONE: Self = Best(Float::ONE);
-    const SUMS_TO_ONE: bool = false;
-
-    fn of(fraction: &Fraction) -> Self {
-        Best(fraction.to_float())
-    }
-    fn plus(&self, other: &Self) -> Self {
-        Best(self.0.max(other.0))
-    }
-    fn times(&self, other: &Self) -> Self {
-        Best(self.0 * other.0)
-    }
+impl Weight for Viterbi {
     fn to_float(&self) -> Float {
-        self.0
-    }
-    fn is_zero(&self) -> bool {
-        self.0.is_zero()
+        self.probability()
     }
 }
 

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::diagrams::Diagrams;
 use super::sets::Sets;
 use super::{Context, Residual, State};
+use crate::diagrams::Diagrams;
 use crate::error::{Bounded, Exceeded};
-use crate::query::{Program, Test};
+use crate::query::{Formula, Program, Test};
 
 /// How the automaton crosses one ordinary node.
 #[derive(Clone, Copy, Debug)]
@@ -163,7 +163,7 @@ impl Tables {
 
     /// All that matters above a node about the state `known` of some of its children, when the
     /// others can only add steps in `open`.
-    pub(super) fn prospects(
+    pub(super) fn signature(
         &mut self,
         rule: u32,
         is_answer: bool,
@@ -180,5 +180,26 @@ impl Tables {
         });
         let formulas = formulas.collect::<Bounded<_>>()?;
         Ok((self.sets.pack(passed)?, formulas))
+    }
+}
+
+impl Diagrams {
+    fn formula(&mut self, formula: &Formula, is_answer: bool) -> Bounded<Residual> {
+        match formula {
+            Formula::Step(step) => self.step(*step),
+            Formula::IsAnswer => Ok(if is_answer { Residual::TRUE } else { Residual::FALSE }),
+            Formula::And(parts) => parts.iter().rev().try_fold(Residual::TRUE, |rest, part| {
+                let part = self.formula(part, is_answer)?;
+                self.choose([part, rest, Residual::FALSE])
+            }),
+            Formula::Or(parts) => parts.iter().rev().try_fold(Residual::FALSE, |rest, part| {
+                let part = self.formula(part, is_answer)?;
+                self.or(part, rest)
+            }),
+            Formula::Not(inner) => {
+                let inner = self.formula(inner, is_answer)?;
+                self.choose([inner, Residual::FALSE, Residual::TRUE])
+            }
+        }
     }
 }

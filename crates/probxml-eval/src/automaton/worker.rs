@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Automaton, Context, Residual, State, Transition};
 use crate::error::Bounded;
-use crate::query::{Test, passes};
+use crate::names::passes;
+use crate::query::Test;
 
 /// A cache is emptied when it reaches this size.
 pub(crate) const CAPACITY: usize = 1 << 16;
@@ -99,7 +100,9 @@ impl<'a> Worker<'a> {
         self.transitions.get((context, name * 2 + u64::from(kind == Kind::Element)), || {
             let name = document.name(node);
             automaton.tables().transition(context, kind == Kind::Element, |test| match test {
-                Test::Node(tests) => tests.iter().all(|test| automaton.matches(test, kind, name)),
+                Test::Node(tests) => {
+                    tests.iter().all(|test| automaton.prefixes.matches(test, kind, name))
+                }
                 Test::Value(_) => false,
             })
         })
@@ -169,13 +172,13 @@ impl<'a> Worker<'a> {
 
     /// Equal for two states of some of a node's children if no ancestor can tell them apart,
     /// whatever steps of `open` the other children add.
-    pub(crate) fn prospects(
+    pub(crate) fn signature(
         &self,
         by: Transition,
         is_answer: bool,
         known: State,
         open: State,
     ) -> Bounded<(State, Vec<Residual>)> {
-        self.automaton.tables().prospects(by.rule, is_answer, known, open)
+        self.automaton.tables().signature(by.rule, is_answer, known, open)
     }
 }

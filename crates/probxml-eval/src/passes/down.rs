@@ -90,7 +90,7 @@ impl<W: Weight> Scope<'_, W> {
             && starts.iter().take(2).all(|start| start.0 == node || start.0.index() >= end)
             && self.cross(node, *residual)?.is_some()
         {
-            return self.glide(node, (*residual, weight.clone()), pending, answers);
+            return self.walk_single_residual(node, (*residual, weight.clone()), pending, answers);
         }
         if transition.is_candidate {
             let weight = self.answer(&measure, node)?;
@@ -104,7 +104,7 @@ impl<W: Weight> Scope<'_, W> {
         let first = pending.len();
         let is_wanted = |factor: Factor<'_>| slots.get(factor.node).transition.leads_to_candidate();
         let mut give = |factor: Factor<'_>, measure: &Measure<W>| {
-            pending.push((factor.node, measure.scaled(&factor.chance.map_or(W::ONE, W::of))));
+            pending.push((factor.node, measure.scaled(&factor.chance.map_or(W::one(), W::of))));
         };
         match kind {
             Kind::Mux => {
@@ -161,7 +161,7 @@ impl<W: Weight> Scope<'_, W> {
 
     /// The same as visiting each node of a subtree, for the common stretches where there is one
     /// residual and siblings do not matter. Where that ends, the node goes on the stack.
-    fn glide(
+    fn walk_single_residual(
         &mut self,
         top: NodeId,
         (residual, weight): (Residual, W),

@@ -24,7 +24,7 @@ impl Factor<'_> {
 /// Whether a node is a `det` or `ind` that surely exists if its parent does. Its children then
 /// count as factors of the parent, and it needs no distribution of its own.
 #[inline]
-pub(super) fn is_transparent(document: &Document, node: NodeId) -> bool {
+pub(crate) fn is_transparent(document: &Document, node: NodeId) -> bool {
     matches!(document.kind(node), Kind::Det | Kind::Ind)
         && (document.parent(node))
             .is_some_and(|parent| matches!(document.kind(parent), Kind::Element | Kind::Det))
@@ -89,7 +89,7 @@ impl<'a, W: Weight> Slots<'a, W> {
     #[inline]
     pub(crate) fn states(self, factor: Factor<'_>) -> Mass<State, W> {
         let mut states = Mass::new();
-        self.add_states(factor.node, factor.chance.map_or(W::ONE, W::of), &mut states);
+        self.add_states(factor.node, factor.chance.map_or(W::one(), W::of), &mut states);
         if let Some(chance) = factor.chance {
             states.add(State::EMPTY, W::of(&chance.complement()));
         }

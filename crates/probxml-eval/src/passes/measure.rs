@@ -38,7 +38,7 @@ fn add_if_alive<W: Weight>(measure: &mut Measure<W>, residual: Residual, weight:
 impl<'a, W: Weight> Scope<'a, W> {
     /// The measure of the root.
     pub(crate) fn start(&self) -> Bounded<Measure<W>> {
-        Ok(Measure::single(self.worker.start()?.1, W::ONE))
+        Ok(Measure::single(self.worker.start()?.1, W::one()))
     }
 
     /// The measure of the children of an ordinary node, taken together.
@@ -81,7 +81,7 @@ impl<'a, W: Weight> Scope<'a, W> {
 
     #[inline]
     fn total(&mut self, measure: &Measure<W>, state: State) -> Bounded<W> {
-        let mut total = W::ZERO;
+        let mut total = W::zero();
         for (residual, weight) in measure.iter() {
             if self.worker.accepts(*residual, state)? {
                 total = total.plus(weight);
@@ -119,7 +119,7 @@ impl<'a, W: Weight> Scope<'a, W> {
         // The product of the witnesses after each one, last first. Nothing is ever divided out.
         let mut after = Vec::new();
         if reads_predicates(&before) {
-            after.push(Mass::single(State::EMPTY, W::ONE));
+            after.push(Mass::single(State::EMPTY, W::one()));
             for &witness in witnesses.iter().skip(1).rev() {
                 let (last, states) = (&after[after.len() - 1], self.slots.states(witness));
                 after.push(self.run.convolve(&mut self.worker, last, &states)?);
@@ -147,7 +147,7 @@ impl<'a, W: Weight> Scope<'a, W> {
     ) -> Bounded<Measure<W>> {
         let open = self.open_after(factors, open)?;
         if factors.is_empty() {
-            return self.assume(&measure, &[(State::EMPTY, W::ONE)], open[0]);
+            return self.assume(&measure, &[(State::EMPTY, W::one())], open[0]);
         }
         for (&factor, &open) in factors.iter().zip(&open[1..]) {
             if !reads_predicates(&measure) {

@@ -8,23 +8,26 @@
 //! A node's numbers are computed the same way whichever thread does it, so results are
 //! bit-identical for any number of threads.
 
+mod conditionals;
 mod down;
 mod factors;
-mod mass;
 mod measure;
+mod sampling;
 mod up;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use probxml_model::{Document, NodeId};
 
-pub(crate) use factors::{Factor, Slots};
-pub(crate) use mass::Mass;
-pub(crate) use measure::{Measure, Scope};
+pub(crate) use factors::is_transparent;
+use factors::{Factor, Slots};
+use measure::{Measure, Scope};
 
 use crate::automaton::{Automaton, State, Transition, Worker};
 use crate::error::{Bounded, Exceeded};
+use crate::mass::Mass;
 use crate::query::Program;
+use crate::question::Roots;
 use crate::weight::Weight;
 use crate::{EvalError, Options};
 
@@ -61,16 +64,6 @@ impl<W> Slot<W> {
     }
 }
 
-/// Where the program is run from.
-pub(crate) enum Roots<W> {
-    /// From the root of the document.
-    Document,
-    /// From the root of the document, with this node marked as the answer.
-    Answer(NodeId),
-    /// From each of these nodes, which ascend, with the results weighted and added.
-    Nodes(Vec<(NodeId, W)>),
-}
-
 /// One program on one document.
 pub(crate) struct Run<'a, W> {
     pub(crate) document: &'a Document,
@@ -92,11 +85,7 @@ impl<'a, W: Weight> Run<'a, W> {
         roots: Roots<W>,
         options: &'a Options,
     ) -> Result<Self, EvalError> {
-        let (starts, answer) = match roots {
-            Roots::Document => (vec![(NodeId::ROOT, W::ONE)], None),
-            Roots::Answer(node) => (vec![(NodeId::ROOT, W::ONE)], Some(node)),
-            Roots::Nodes(starts) => (starts, None),
-        };
+        let (starts, answer) = roots.into_starts();
         let automaton = Automaton::new(program, document, answer.is_some(), options)?;
         let (stored_states, combined_pairs, slots) = Default::default();
         let mut run = Run {

@@ -12,8 +12,8 @@ use crate::automaton::{Context, State, Transition, Worker};
 use crate::error::Bounded;
 use crate::weight::Weight;
 
-/// States with equal prospects are merged once a product has more than this many.
-const CROWDED: usize = 32;
+/// States with equal signatures are merged once a product has more than this many.
+const MERGE_ABOVE: usize = 32;
 
 /// Consecutive sibling subtrees that one thread handles, and their context.
 type Task = (Range<usize>, Context);
@@ -183,13 +183,13 @@ impl<W: Weight> Run<'_, W> {
         let is_answer = self.is_answer(node);
         let mut factors = slots.factors(node).filter(|&factor| !slots.is_silent(factor));
         let mut inner =
-            factors.next().map_or(Mass::single(State::EMPTY, W::ONE), |f| slots.states(f));
+            factors.next().map_or(Mass::single(State::EMPTY, W::one()), |f| slots.states(f));
         // What the factors still to come can add, last first; made when first needed.
-        let (mut open, mut crowded) = (Vec::new(), CROWDED);
+        let (mut open, mut merge_above) = (Vec::new(), MERGE_ABOVE);
         while let Some(factor) = factors.next() {
             inner = self.convolve(worker, &inner, &slots.states(factor))?;
             open.pop();
-            if inner.len() > crowded {
+            if inner.len() > merge_above {
                 if open.is_empty() {
                     open.push(State::EMPTY);
                     for later in factors.clone().collect::<Vec<_>>().iter().rev() {
@@ -198,11 +198,11 @@ impl<W: Weight> Run<'_, W> {
                 }
                 let (mut merged, mut first_with) = (Mass::new(), FxHashMap::default());
                 for (state, weight) in inner.iter() {
-                    let prospects =
-                        worker.prospects(transition, is_answer, *state, open[open.len() - 1])?;
-                    merged.add(*first_with.entry(prospects).or_insert(*state), weight.clone());
+                    let signature =
+                        worker.signature(transition, is_answer, *state, open[open.len() - 1])?;
+                    merged.add(*first_with.entry(signature).or_insert(*state), weight.clone());
                 }
-                (crowded, inner) = (CROWDED.max(2 * merged.len()), merged);
+                (merge_above, inner) = (MERGE_ABOVE.max(2 * merged.len()), merged);
             }
         }
         let mut outer = Mass::new();
@@ -221,7 +221,7 @@ impl<W: Weight> Run<'_, W> {
     ) -> Bounded<Mass<State, W>> {
         factors
             .filter(|&factor| !slots.is_silent(factor))
-            .try_fold(Mass::single(State::EMPTY, W::ONE), |product, factor| {
+            .try_fold(Mass::single(State::EMPTY, W::one()), |product, factor| {
                 self.convolve(worker, &product, &slots.states(factor))
             })
     }
@@ -257,7 +257,7 @@ impl<W: Weight> Run<'_, W> {
             }
         }
         if let (true, [(state, _)]) = (W::SUMS_TO_ONE, &product[..]) {
-            return Ok(Mass::single(*state, W::ONE));
+            return Ok(Mass::single(*state, W::one()));
         }
         product.check(self.options)?;
         Ok(product)

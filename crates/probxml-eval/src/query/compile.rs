@@ -5,26 +5,44 @@ use rustc_hash::FxHashMap;
 
 use super::{Formula, Program, Step, Test};
 use crate::EvalError;
+use crate::error::UNKNOWN;
+use crate::names::{reads_descendants, target};
+use crate::question::Question;
 
 /// The most steps in a program. It also bounds the recursion in decision diagrams.
 pub(super) const MAX_STEPS: usize = 4096;
-pub(super) const UNKNOWN: EvalError = EvalError::Invalid("the query has an unknown kind of part");
+
+/// The program that accepts when the evidence and the question hold. [`UNKNOWN`] if they use a form
+/// that depends on order.
+pub(crate) fn compile(
+    evidence: &[Condition],
+    question: Question<'_>,
+) -> Result<Program, EvalError> {
+    let mut compiler = Compiler::default();
+    let mut parts = vec![compiler.conditions(evidence)?];
+    match question {
+        Question::Evidence => {}
+        Question::HasAnswer(query) => parts.push(compiler.has_answer(query)?),
+        Question::Selects { query, except } => {
+            parts.extend(except.map(|q| compiler.selects(q)).transpose()?.map(Formula::negated));
+            parts.push(compiler.selects(query)?);
+        }
+    }
+    let Compiler { steps, values, .. } = compiler;
+    Ok(Program { steps: steps.into(), values: values.into(), accept: Formula::all(parts) })
+}
 
 /// Collects steps, sharing equal ones.
 #[derive(Default)]
-pub(crate) struct Compiler {
+pub(super) struct Compiler {
     steps: Vec<Step>,
     indexes: FxHashMap<Step, usize>,
     values: Vec<ValueTest>,
 }
 
 impl Compiler {
-    pub(crate) fn finish(self, accept: Formula) -> Program {
-        Program { steps: self.steps.into(), values: self.values.into(), accept }
-    }
-
     /// True at the document node when the query selects the node marked as the answer.
-    pub(crate) fn selects(&mut self, query: &Query) -> Result<Formula, EvalError> {
+    fn selects(&mut self, query: &Query) -> Result<Formula, EvalError> {
         let mut each = |members: &[Query]| -> Result<Vec<_>, _> {
             members.iter().map(|member| self.selects(member)).collect()
         };
@@ -39,7 +57,7 @@ impl Compiler {
     }
 
     /// True at the document node when all the conditions hold.
-    pub(crate) fn conditions(&mut self, conditions: &[Condition]) -> Result<Formula, EvalError> {
+    fn conditions(&mut self, conditions: &[Condition]) -> Result<Formula, EvalError> {
         let parts: Result<Vec<_>, _> = conditions.iter().map(|c| self.condition(c)).collect();
         Ok(Formula::all(parts?))
     }
@@ -111,7 +129,7 @@ impl Compiler {
             return Ok(own);
         }
         self.add(Step {
-            descendant: matches!(test, ValueTest::Contains(_)),
+            descendant: reads_descendants(test)?,
             test: Test::Node(vec![NodeTest::Text]),
             formula: own,
             on_path: false,
@@ -119,6 +137,9 @@ impl Compiler {
     }
 
     pub(super) fn add(&mut self, step: Step) -> Result<Formula, EvalError> {
+        if let Test::Node(tests) = &step.test {
+            tests.iter().try_for_each(|test| target(test).map(drop))?;
+        }
         let index = *self.indexes.entry(step).or_insert_with_key(|step| {
             self.steps.push(step.clone());
             self.steps.len() - 1

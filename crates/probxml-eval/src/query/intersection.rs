@@ -6,9 +6,10 @@
 use probxml_xpath::{self as xpath, Axis, NodeTest, Path, Query};
 use rustc_hash::FxHashMap;
 
-use super::compile::{MAX_STEPS, UNKNOWN};
+use super::compile::MAX_STEPS;
 use super::{Compiler, Formula, Step, Test};
 use crate::EvalError;
+use crate::error::UNKNOWN;
 
 /// The most main-branch steps in the members of one intersection. It bounds the recursion here.
 const MAX_JOINT_STEPS: usize = 256;
@@ -16,13 +17,15 @@ const TOO_LARGE: EvalError = EvalError::QuerySize(MAX_STEPS);
 
 impl Compiler {
     /// True at the document node when the query selects any node.
-    pub(crate) fn has_answer(&mut self, query: &Query) -> Result<Formula, EvalError> {
+    pub(super) fn has_answer(&mut self, query: &Query) -> Result<Formula, EvalError> {
         let each = alternatives(query)?.into_iter().map(|paths| match paths[..] {
             [path] => self.path(path, Formula::all([]), false),
             _ if paths.iter().map(|path| path.steps().len()).sum::<usize>() > MAX_JOINT_STEPS => {
                 Err(EvalError::QuerySize(MAX_JOINT_STEPS))
             }
             _ => {
+                let mut tests = paths.iter().flat_map(|path| path.steps()).map(xpath::Step::test);
+                tests.try_for_each(|test| crate::names::target(test).map(drop))?;
                 let start = vec![0; paths.len()];
                 JointWalk { compiler: self, paths, known: FxHashMap::default() }.from(start)
             }

@@ -1,7 +1,8 @@
 //! A query as the evaluator sees it: steps, each with a formula over the steps below it.
 //!
 //! A step *holds* at a node when a child of the node (for `//`, a descendant) passes the step's
-//! tests and satisfies its formula. Every part of the language reduces to this.
+//! tests and satisfies its formula. Every query whose result cannot depend on order
+//! reduces to this.
 
 mod compile;
 mod formula;
@@ -12,7 +13,8 @@ use std::sync::Arc;
 
 use probxml_xpath::{NodeTest, ValueTest};
 
-pub(crate) use compile::Compiler;
+use compile::Compiler;
+pub(crate) use compile::compile;
 pub(crate) use formula::Formula;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -42,7 +44,11 @@ pub(crate) struct Program {
     pub(crate) accept: Formula,
 }
 
-/// Whether a value passes a test, by the rules for attributes or for text.
-pub(crate) fn passes(test: &ValueTest, is_attribute: bool, value: &str) -> bool {
-    if is_attribute { test.accepts_attribute(value) } else { test.accepts_text(value) }
+impl Program {
+    pub(crate) fn node_tests(&self) -> impl Iterator<Item = &NodeTest> {
+        self.steps.iter().flat_map(|step| match &step.test {
+            Test::Node(tests) => &tests[..],
+            Test::Value(_) => &[],
+        })
+    }
 }

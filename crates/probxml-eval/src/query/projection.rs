@@ -5,7 +5,8 @@ use std::sync::Arc;
 use probxml_model::{Content, Document, Projection, ProjectionStep, Target, ValueFilter};
 use probxml_xpath::NodeTest;
 
-use super::{Formula, Program, Test, passes};
+use super::{Formula, Program, Test};
+use crate::names::{passes, target};
 
 impl Program {
     /// Adds the program's steps to the projection, with `content` below its answers. With
@@ -79,13 +80,7 @@ impl Program {
 
 /// A target for the nodes that pass all the tests, which are of one kind.
 fn narrowest(tests: &[NodeTest]) -> Target {
-    let local = tests.iter().find_map(|test| match test {
-        NodeTest::Element(name) | NodeTest::Attribute(name) => name.local().map(str::to_owned),
-        _ => None,
-    });
-    match tests.first() {
-        Some(NodeTest::Element(_)) => Target::Element(local),
-        Some(NodeTest::Attribute(_)) => Target::Attribute(local),
-        _ => Target::Text,
-    }
+    let named = tests.iter().find(|test| test.name().is_some_and(|name| name.local().is_some()));
+    let known = named.or(tests.first()).and_then(|test| target(test).ok());
+    known.expect("the compiler gives each step a test, and refuses unknown ones")
 }

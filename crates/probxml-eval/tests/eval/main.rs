@@ -5,7 +5,11 @@ mod budgets;
 mod collectors;
 mod explain;
 mod extremes;
+mod fold;
+mod ordered;
+mod ordered_explain;
 mod sampling;
+mod text;
 
 use fastrand::Rng;
 use probxml_eval::{Evaluator, Options};

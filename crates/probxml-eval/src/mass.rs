@@ -6,9 +6,8 @@ use std::ops::Deref;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::Options;
 use crate::error::{Bounded, Exceeded};
-use crate::weight::Weight;
+use crate::{Options, Semiring};
 
 /// Up to this many keys are found by a scan.
 const SCANNED: usize = 12;
@@ -24,7 +23,7 @@ pub(crate) struct Mass<K, W> {
     index: Option<Box<FxHashMap<K, usize>>>,
 }
 
-impl<K: Copy + Eq + Hash, W: Weight> Mass<K, W> {
+impl<K: Clone + Eq + Hash, W: Semiring> Mass<K, W> {
     #[inline]
     pub(crate) fn new() -> Self {
         Mass { entries: SmallVec::new(), index: None }
@@ -55,9 +54,9 @@ impl<K: Copy + Eq + Hash, W: Weight> Mass<K, W> {
     fn add_indexed(&mut self, key: K, weight: W) {
         let entries = &mut self.entries;
         let index = (self.index).get_or_insert_with(|| {
-            Box::new(entries.iter().map(|entry| entry.0).zip(0..).collect())
+            Box::new(entries.iter().map(|entry| entry.0.clone()).zip(0..).collect())
         });
-        let at = *index.entry(key).or_insert(entries.len());
+        let at = *index.entry(key.clone()).or_insert(entries.len());
         match entries.get_mut(at) {
             Some(entry) => entry.1 = entry.1.plus(&weight),
             None => entries.push((key, weight)),
@@ -66,7 +65,7 @@ impl<K: Copy + Eq + Hash, W: Weight> Mass<K, W> {
 
     #[inline]
     pub(crate) fn add_scaled(&mut self, other: &[(K, W)], factor: &W) {
-        other.iter().for_each(|(key, weight)| self.add(*key, weight.times(factor)));
+        other.iter().for_each(|(key, weight)| self.add(key.clone(), weight.times(factor)));
     }
 
     #[inline]
@@ -85,6 +84,26 @@ impl<K: Copy + Eq + Hash, W: Weight> Mass<K, W> {
         } else {
             Ok(())
         }
+    }
+
+    #[inline]
+    pub(crate) fn position(&self, key: &K) -> Option<usize> {
+        match &self.index {
+            Some(index) => index.get(key).copied(),
+            None => self.entries.iter().position(|entry| entry.0 == *key),
+        }
+    }
+
+    pub(crate) fn get(&self, key: &K) -> Option<&W> {
+        self.position(key).map(|at| &self.entries[at].1)
+    }
+
+    pub(crate) fn weights_mut(&mut self) -> impl Iterator<Item = (&K, &mut W)> {
+        self.entries.iter_mut().map(|(key, weight)| (&*key, weight))
+    }
+
+    pub(crate) fn into_entries(self) -> impl Iterator<Item = (K, W)> {
+        self.entries.into_iter()
     }
 
     pub(crate) fn into_boxed(self) -> Box<[(K, W)]> {

@@ -1,5 +1,7 @@
 //! XPath by its definition, on one world at a time.
 
+mod order;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use probxml_model::{Document, Fraction, Kind, NodeId};
@@ -72,6 +74,9 @@ pub fn select(
         Query::Path(path) => {
             Walk { document, exists }.path(None, path).into_iter().flatten().collect()
         }
+        Query::Ordered(path) => {
+            Walk { document, exists }.ordered_path(None, path).into_iter().flatten().collect()
+        }
         Query::Union(members) => members.iter().flat_map(each).collect(),
         Query::Intersect(members) => {
             members.iter().map(each).reduce(|a, b| &a & &b).unwrap_or_default()
@@ -100,7 +105,7 @@ impl Walk<'_> {
         path.steps().iter().fold(BTreeSet::from([from]), |nodes, step| {
             (nodes.into_iter().flat_map(|node| self.below(node, step.axis())))
                 .filter(|&node| self.matches(node, step.test()))
-                .filter(|&node| step.predicates().iter().all(|p| self.holds(node, p)))
+                .filter(|&node| step.predicates().iter().all(|p| self.holds(Some(node), p)))
                 .map(Some)
                 .collect()
         })
@@ -127,11 +132,13 @@ impl Walk<'_> {
         }
     }
 
-    fn holds(&self, node: NodeId, predicate: &Predicate) -> bool {
+    fn holds(&self, node: Option<NodeId>, predicate: &Predicate) -> bool {
         match predicate {
-            Predicate::Exists(path) => !self.path(Some(node), path).is_empty(),
+            Predicate::Exists(path) => !self.path(node, path).is_empty(),
+            Predicate::Ordered(path) => !self.ordered_path(node, path).is_empty(),
+            Predicate::Text(path, test) => self.text_passes(node, path, test),
             Predicate::Value(path, test) => {
-                self.path(Some(node), path).into_iter().flatten().any(|n| self.passes(n, test))
+                self.path(node, path).into_iter().any(|n| self.passes(n, test))
             }
             Predicate::And(all) => all.iter().all(|p| self.holds(node, p)),
             Predicate::Or(any) => any.iter().any(|p| self.holds(node, p)),
@@ -140,14 +147,16 @@ impl Walk<'_> {
         }
     }
 
-    fn passes(&self, node: NodeId, test: &ValueTest) -> bool {
-        match (self.document.kind(node), self.document.value(node)) {
-            (Kind::Attribute, Some(value)) => attribute_passes(value, test),
+    fn passes(&self, node: Option<NodeId>, test: &ValueTest) -> bool {
+        let (kind, value) =
+            (node.map(|n| self.document.kind(n)), node.and_then(|n| self.document.value(n)));
+        match (kind, value) {
+            (Some(Kind::Attribute), Some(value)) => attribute_passes(value, test),
             (_, Some(value)) => text_passes(value, test),
             (_, None) => {
                 let deep = matches!(test, ValueTest::Contains(_));
-                self.below(Some(node), if deep { Axis::Descendant } else { Axis::Child })
-                    .any(|n| self.document.kind(n) == Kind::Text && self.passes(n, test))
+                self.below(node, if deep { Axis::Descendant } else { Axis::Child })
+                    .any(|n| self.document.kind(n) == Kind::Text && self.passes(Some(n), test))
             }
         }
     }

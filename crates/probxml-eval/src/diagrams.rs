@@ -1,19 +1,23 @@
-//! Reduced ordered binary decision diagrams over steps.
+//! Reduced ordered binary decision diagrams. Their variables are called steps, as they are in the
+//! unordered engine; the ordered engine uses them for its signals.
 //!
 //! Equal functions get equal ids, so the probabilities of equal residuals can be added.
 
 use rustc_hash::FxHashMap;
 
 use crate::error::{Bounded, Exceeded};
-use crate::query::Formula;
 
 /// A Boolean function of a state: twice the index of its diagram, plus 1 if it reads a predicate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Residual(pub(super) u32);
+pub(crate) struct Residual(u32);
 
 impl Residual {
     pub(crate) const FALSE: Residual = Residual(0);
     pub(crate) const TRUE: Residual = Residual(2);
+
+    pub(crate) fn constant(value: bool) -> Residual {
+        if value { Residual::TRUE } else { Residual::FALSE }
+    }
 
     /// Whether nodes off the path to the answer can change its value.
     #[inline]
@@ -30,7 +34,7 @@ struct Branch {
     holds: Residual,
 }
 
-pub(super) struct Diagrams {
+pub(crate) struct Diagrams {
     is_predicate: Vec<bool>,
     branches: Vec<Branch>,
     indexes: FxHashMap<Branch, Residual>,
@@ -39,7 +43,7 @@ pub(super) struct Diagrams {
 }
 
 impl Diagrams {
-    pub(super) fn new(is_predicate: Vec<bool>, budget: usize) -> Self {
+    pub(crate) fn new(is_predicate: Vec<bool>, budget: usize) -> Self {
         let constant = |value| Branch { step: u32::MAX, fails: value, holds: value };
         Diagrams {
             is_predicate,
@@ -50,38 +54,19 @@ impl Diagrams {
         }
     }
 
-    pub(super) fn is_predicate(&self, step: usize) -> bool {
+    pub(crate) fn is_predicate(&self, step: usize) -> bool {
         self.is_predicate[step]
     }
 
-    pub(super) fn step(&mut self, step: usize) -> Bounded<Residual> {
+    pub(crate) fn step(&mut self, step: usize) -> Bounded<Residual> {
         self.intern(Branch { step: step as u32, fails: Residual::FALSE, holds: Residual::TRUE })
     }
 
-    pub(super) fn or(&mut self, left: Residual, right: Residual) -> Bounded<Residual> {
+    pub(crate) fn or(&mut self, left: Residual, right: Residual) -> Bounded<Residual> {
         self.choose([left, Residual::TRUE, right])
     }
 
-    pub(super) fn formula(&mut self, formula: &Formula, is_answer: bool) -> Bounded<Residual> {
-        match formula {
-            Formula::Step(step) => self.step(*step),
-            Formula::IsAnswer => Ok(if is_answer { Residual::TRUE } else { Residual::FALSE }),
-            Formula::And(parts) => parts.iter().rev().try_fold(Residual::TRUE, |rest, part| {
-                let part = self.formula(part, is_answer)?;
-                self.choose([part, rest, Residual::FALSE])
-            }),
-            Formula::Or(parts) => parts.iter().rev().try_fold(Residual::FALSE, |rest, part| {
-                let part = self.formula(part, is_answer)?;
-                self.or(part, rest)
-            }),
-            Formula::Not(inner) => {
-                let inner = self.formula(inner, is_answer)?;
-                self.choose([inner, Residual::FALSE, Residual::TRUE])
-            }
-        }
-    }
-
-    pub(super) fn holds(&self, mut residual: Residual, step_holds: impl Fn(usize) -> bool) -> bool {
+    pub(crate) fn holds(&self, mut residual: Residual, step_holds: impl Fn(usize) -> bool) -> bool {
         loop {
             let branch = self.branch(residual);
             if branch.step == u32::MAX {
@@ -92,11 +77,19 @@ impl Diagrams {
     }
 
     /// Replaces every step by a function, all at once.
-    pub(super) fn substitute(
+    pub(crate) fn substitute(
         &mut self,
         residual: Residual,
         mut replace: impl FnMut(&mut Self, usize) -> Bounded<Residual>,
     ) -> Bounded<Residual> {
+        // Constants and single steps are most of all functions, and need no table.
+        match self.branch(residual) {
+            Branch { step: u32::MAX, .. } => return Ok(residual),
+            Branch { step, fails: Residual::FALSE, holds: Residual::TRUE } => {
+                return replace(self, step as usize);
+            }
+            _ => {}
+        }
         let constants = [Residual::FALSE, Residual::TRUE].map(|constant| (constant, constant));
         let mut done: FxHashMap<Residual, Residual> = constants.into_iter().collect();
         let mut pending = vec![residual];
@@ -120,7 +113,7 @@ impl Diagrams {
     }
 
     /// If the first function, then the second, else the third.
-    fn choose(&mut self, parts: [Residual; 3]) -> Bounded<Residual> {
+    pub(crate) fn choose(&mut self, parts: [Residual; 3]) -> Bounded<Residual> {
         match parts {
             [Residual::TRUE, result, _]
             | [Residual::FALSE, _, result]

@@ -1,0 +1,115 @@
+//! Queries that depend on order: positions, all the axes, and joined text.
+//!
+//! The query becomes a Boolean [circuit](circuit) with one copy at each node. The copies are wired
+//! together by *signals*, each of which runs rightward or leftward along a list of siblings, or
+//! downward from a node to its children. For `following-sibling::b`, a leftward signal says "there
+//! is a `b` from here on".
+//!
+//! A forest is then a box with wires on its sides, and its [summary](summaries) gives each signal
+//! that leaves it as a function of those that enter. For joined text, the summary also says what
+//! the forest's text does to an [automaton](text). Such summaries join associatively, so the general
+//! [`Fold`] weighs them over all worlds, and its marginals are the answers.
+
+mod circuit;
+mod compile;
+mod counting;
+mod interner;
+mod projection;
+mod rules;
+mod summaries;
+mod syntax;
+mod text;
+mod wiring;
+mod world;
+
+use std::sync::{Arc, OnceLock};
+
+use fastrand::Rng;
+use probxml_model::{Content, Document, NodeId, Projection};
+use probxml_xpath::Condition;
+
+use crate::choices::Conditionals;
+use crate::question::{Question, Roots};
+use crate::trace::Trace;
+use crate::weight::Weight;
+use crate::{EvalError, Fold, Options, SampleBudget};
+use circuit::Circuit;
+use summaries::Summaries;
+use syntax::Syntax;
+
+/// A question and its evidence.
+#[derive(Debug)]
+pub(crate) struct Program {
+    syntax: Syntax,
+    /// The circuit under the first state budget that asked for it. It is made late because an
+    /// estimate needs none, and must work where the circuit would be too large.
+    circuit: OnceLock<(usize, Result<Arc<Circuit>, EvalError>)>,
+}
+
+impl Program {
+    pub(crate) fn new(evidence: &[Condition], question: Question<'_>) -> Result<Self, EvalError> {
+        Ok(Program { syntax: Syntax::new(evidence, question)?, circuit: OnceLock::new() })
+    }
+
+    pub(crate) fn project(&self, projection: &mut Projection, content: Content, anywhere: bool) {
+        projection::project(&self.syntax, projection, content, anywhere);
+    }
+
+    pub(crate) fn candidates(&self, document: &Document) -> usize {
+        projection::candidates(&self.syntax, document)
+    }
+
+    /// The answers in one ordinary document, or `None` if it disagrees with the evidence. Work that
+    /// is not linear in the document is paid for from the budget.
+    pub(crate) fn select_in_world(
+        &self,
+        world: &Document,
+        budget: &SampleBudget,
+    ) -> Result<Option<Vec<NodeId>>, EvalError> {
+        self.syntax.check_blanks(world)?;
+        world::select(&self.syntax, world, budget)
+    }
+
+    fn circuit(&self, options: &Options) -> Result<Arc<Circuit>, EvalError> {
+        let compile = || compile::compile(&self.syntax, options).map(Arc::new);
+        let (budget, circuit) = self.circuit.get_or_init(|| (options.state_budget, compile()));
+        if *budget == options.state_budget { circuit.clone() } else { compile() }
+    }
+}
+
+/// One program on one document, with the way up done.
+pub(crate) struct Run<'a, W> {
+    fold: Fold<'a, Summaries<'a>, W>,
+    roots: Vec<(NodeId, W)>,
+}
+
+impl<'a, W: Weight> Run<'a, W> {
+    pub(crate) fn new(
+        program: &'a Program,
+        document: &'a Document,
+        roots: Roots<W>,
+        options: &Options,
+    ) -> Result<Self, EvalError> {
+        program.syntax.check_blanks(document)?;
+        let (roots, answer) = roots.into_starts();
+        let (circuit, nodes) = (program.circuit(options)?, roots.iter().map(|root| root.0));
+        let summaries = Summaries::new(&program.syntax, circuit, document, nodes, answer, options)?;
+        Ok(Run { fold: Fold::new(document, summaries, options)?, roots })
+    }
+
+    pub(crate) fn accepted(&mut self) -> Result<W, EvalError> {
+        self.fold.total(Summaries::accepts)
+    }
+
+    pub(crate) fn answers(&mut self) -> Result<Vec<(NodeId, W)>, EvalError> {
+        self.fold.marginals_from(&self.roots, Summaries::accepts)
+    }
+
+    pub(crate) fn conditionals(&mut self) -> Result<Conditionals<W>, EvalError> {
+        self.fold.conditionals(Summaries::accepts)
+    }
+
+    pub(crate) fn trace(&mut self, rng: Option<&mut Rng>) -> Result<Trace, EvalError> {
+        self.fold.trace(rng, Summaries::accepts)
+    }
+}

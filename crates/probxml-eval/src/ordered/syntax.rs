@@ -1,0 +1,362 @@
+//! The query in the few forms that the ordered engine works on.
+//!
+//! This is the only place where the engine reads the public syntax tree. A variant that it does not
+//! know is refused here, and the rest of the engine matches exhaustively.
+
+use probxml_model::{Document, Target};
+use probxml_xpath::{
+    self as xpath, Comparison, Condition, Consumer, Direction, Feature, NodeTest, OrderedPath,
+    OrderedStep, Predicate, Query, ValueTest,
+};
+
+use super::text::Matcher;
+use crate::EvalError;
+use crate::error::UNKNOWN;
+use crate::names::{reads_descendants, target};
+use crate::question::Question;
+
+/// The axes of XPath. Attributes count as children, and only the node tests keep them apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Axis {
+    Child,
+    Descendant,
+    DescendantOrSelf,
+    Itself,
+    Parent,
+    Ancestor,
+    AncestorOrSelf,
+    FollowingSibling,
+    PrecedingSibling,
+    Following,
+    Preceding,
+}
+
+impl Axis {
+    /// Whether positions count against document order.
+    pub(super) fn is_reverse(self) -> bool {
+        use Axis::*;
+        matches!(self, Parent | Ancestor | AncestorOrSelf | PrecedingSibling | Preceding)
+    }
+
+    pub(super) fn is_sibling(self) -> bool {
+        matches!(self, Axis::FollowingSibling | Axis::PrecedingSibling)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Step {
+    pub(super) axis: Axis,
+    /// An index into [`Syntax::tests`], or `None` for any node.
+    pub(super) test: Option<usize>,
+    pub(super) predicates: Vec<Logic<Test>>,
+}
+
+impl Step {
+    /// The predicates before the first that reads a position, and the others.
+    pub(super) fn split_predicates(&self) -> (&[Logic<Test>], &[Logic<Test>]) {
+        let first = self.predicates.iter().position(Logic::is_positional);
+        self.predicates.split_at(first.unwrap_or(self.predicates.len()))
+    }
+
+    pub(super) fn is_positional(&self) -> bool {
+        self.predicates.iter().any(Logic::is_positional)
+    }
+}
+
+/// A Boolean combination.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Logic<T> {
+    Atom(T),
+    All(Vec<Logic<T>>),
+    Any(Vec<Logic<T>>),
+    Not(Box<Logic<T>>),
+}
+
+impl<T> Logic<T> {
+    pub(super) fn atoms(&self) -> Vec<&T> {
+        match self {
+            Logic::Atom(atom) => vec![atom],
+            Logic::All(parts) | Logic::Any(parts) => parts.iter().flat_map(Self::atoms).collect(),
+            Logic::Not(inner) => inner.atoms(),
+        }
+    }
+
+    pub(super) fn map<U, E>(
+        &self,
+        each: &mut impl FnMut(&T) -> Result<U, E>,
+    ) -> Result<Logic<U>, E> {
+        let mut all =
+            |parts: &[Self]| parts.iter().map(|part| part.map(each)).collect::<Result<_, E>>();
+        Ok(match self {
+            Logic::All(parts) => Logic::All(all(parts)?),
+            Logic::Any(parts) => Logic::Any(all(parts)?),
+            Logic::Atom(atom) => Logic::Atom(each(atom)?),
+            Logic::Not(inner) => Logic::Not(Box::new(inner.map(each)?)),
+        })
+    }
+
+    pub(super) fn holds(&self, atom_holds: &impl Fn(&T) -> bool) -> bool {
+        match self {
+            Logic::Atom(atom) => atom_holds(atom),
+            Logic::All(parts) => parts.iter().all(|part| part.holds(atom_holds)),
+            Logic::Any(parts) => parts.iter().any(|part| part.holds(atom_holds)),
+            Logic::Not(inner) => !inner.holds(atom_holds),
+        }
+    }
+}
+
+impl Logic<Test> {
+    pub(super) fn is_positional(&self) -> bool {
+        self.atoms().iter().any(|atom| matches!(atom, Test::Position(_)))
+    }
+}
+
+/// A test of one node.
+#[derive(Debug)]
+pub(super) enum Test {
+    Exists(Vec<Step>),
+    /// The node is an attribute or text that passes this one of [`Syntax::values`].
+    Value(usize),
+    /// The text of the path's first node passes this one of [`Syntax::matchers`].
+    Text(Vec<Step>, usize),
+    Position(Position),
+}
+
+/// A test of a node's position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Position {
+    /// `position() < 3`
+    FromStart(Comparison, u32),
+    /// `position() < last() - 3`
+    FromEnd(Comparison, u32),
+}
+
+impl Position {
+    /// Whether it holds for a node with this many others before and after it.
+    pub(super) fn holds(self, before: u32, after: u32) -> bool {
+        let (comparison, order) = match self {
+            Position::FromStart(comparison, n) => {
+                (comparison, (u64::from(before) + 1).cmp(&n.into()))
+            }
+            Position::FromEnd(comparison, n) => (comparison, n.cmp(&after)),
+        };
+        match comparison {
+            Comparison::Equal => order.is_eq(),
+            Comparison::NotEqual => order.is_ne(),
+            Comparison::Less => order.is_lt(),
+            Comparison::LessOrEqual => order.is_le(),
+            Comparison::Greater => order.is_gt(),
+            Comparison::GreaterOrEqual => order.is_ge(),
+        }
+    }
+}
+
+/// A set of nodes, selected from the document node.
+#[derive(Debug)]
+pub(super) enum Selection {
+    Path(Vec<Step>),
+    Union(Vec<Selection>),
+    Intersection(Vec<Selection>),
+}
+
+impl Selection {
+    pub(super) fn paths(&self) -> Vec<&[Step]> {
+        match self {
+            Selection::Path(steps) => vec![steps],
+            Selection::Union(all) | Selection::Intersection(all) => {
+                all.iter().flat_map(Self::paths).collect()
+            }
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Syntax {
+    /// All of these must hold. An atom holds when its selection has a node.
+    pub(super) conditions: Vec<Logic<Selection>>,
+    /// The answer must be one of these nodes, and none of those in `except`.
+    pub(super) selects: Option<Selection>,
+    pub(super) except: Option<Selection>,
+    pub(super) tests: Vec<NodeTest>,
+    /// For each test, the nodes that it may accept.
+    pub(super) targets: Vec<Target>,
+    pub(super) values: Vec<ValueTest>,
+    pub(super) matchers: Vec<Matcher>,
+    needs_blanks: bool,
+}
+
+fn index_in<T: PartialEq + Clone>(list: &mut Vec<T>, item: &T) -> usize {
+    list.iter().position(|known| known == item).unwrap_or_else(|| {
+        list.push(item.clone());
+        list.len() - 1
+    })
+}
+
+impl Syntax {
+    pub(super) fn new(evidence: &[Condition], question: Question<'_>) -> Result<Self, EvalError> {
+        let mut syntax = Syntax::default();
+        syntax.conditions =
+            evidence.iter().map(|c| syntax.condition(c)).collect::<Result<_, _>>()?;
+        match question {
+            Question::Evidence => {}
+            Question::HasAnswer(query) => {
+                let selection = syntax.query(query)?;
+                syntax.conditions.push(Logic::Atom(selection));
+            }
+            Question::Selects { query, except } => {
+                syntax.selects = Some(syntax.query(query)?);
+                syntax.except = except.map(|except| syntax.query(except)).transpose()?;
+            }
+        }
+        Ok(syntax)
+    }
+
+    pub(super) fn check_blanks(&self, document: &Document) -> Result<(), EvalError> {
+        let is_known = !self.needs_blanks || document.knows_blanks();
+        if is_known { Ok(()) } else { Err(EvalError::BlanksUnknown) }
+    }
+
+    fn condition(&mut self, condition: &Condition) -> Result<Logic<Selection>, EvalError> {
+        let mut each =
+            |parts: &[Condition]| parts.iter().map(|c| self.condition(c)).collect::<Result<_, _>>();
+        Ok(match condition {
+            Condition::And(parts) => Logic::All(each(parts)?),
+            Condition::Or(parts) => Logic::Any(each(parts)?),
+            Condition::Not(inner) => Logic::Not(Box::new(self.condition(inner)?)),
+            Condition::Query(query) => Logic::Atom(self.query(query)?),
+            _ => return Err(UNKNOWN),
+        })
+    }
+
+    fn query(&mut self, query: &Query) -> Result<Selection, EvalError> {
+        query.check_support(Consumer::Projection).map_err(|_| UNKNOWN)?;
+        self.needs_blanks |= query.features().contains(&Feature::JoinedText);
+        let mut each =
+            |members: &[Query]| members.iter().map(|q| self.query(q)).collect::<Result<_, _>>();
+        Ok(match query {
+            Query::Union(members) => Selection::Union(each(members)?),
+            Query::Intersect(members) if !members.is_empty() => {
+                Selection::Intersection(each(members)?)
+            }
+            Query::Path(path) if !path.steps().is_empty() => {
+                Selection::Path(self.path(&path.into())?)
+            }
+            Query::Ordered(path) if !path.steps().is_empty() => Selection::Path(self.path(path)?),
+            _ => return Err(UNKNOWN),
+        })
+    }
+
+    fn path(&mut self, path: &OrderedPath) -> Result<Vec<Step>, EvalError> {
+        let mut steps = Vec::new();
+        for step in path.steps() {
+            let axis = match step.direction() {
+                Direction::ChildAtAnyDepth if step.is_positional() => {
+                    steps.push(Step {
+                        axis: Axis::DescendantOrSelf,
+                        test: None,
+                        predicates: vec![],
+                    });
+                    Axis::Child
+                }
+                Direction::Child => Axis::Child,
+                Direction::ChildAtAnyDepth | Direction::Descendant => Axis::Descendant,
+                Direction::DescendantOrSelf => Axis::DescendantOrSelf,
+                Direction::Itself => Axis::Itself,
+                Direction::Parent => Axis::Parent,
+                Direction::Ancestor => Axis::Ancestor,
+                Direction::AncestorOrSelf => Axis::AncestorOrSelf,
+                Direction::FollowingSibling => Axis::FollowingSibling,
+                Direction::PrecedingSibling => Axis::PrecedingSibling,
+                Direction::Following => Axis::Following,
+                Direction::Preceding => Axis::Preceding,
+                _ => return Err(UNKNOWN),
+            };
+            check_test(step)?;
+            let test = step.test().map(|test| self.test(test)).transpose()?;
+            steps.push(Step { axis, test, predicates: self.predicates(step.predicates(), test)? });
+        }
+        Ok(steps)
+    }
+
+    fn test(&mut self, test: &NodeTest) -> Result<usize, EvalError> {
+        let index = index_in(&mut self.tests, test);
+        if index == self.targets.len() {
+            self.targets.push(target(test)?);
+        }
+        Ok(index)
+    }
+
+    /// The predicates of a node that passes the test `host`.
+    fn predicates(
+        &mut self,
+        all: &[Predicate],
+        host: Option<usize>,
+    ) -> Result<Vec<Logic<Test>>, EvalError> {
+        all.iter().map(|predicate| self.predicate(predicate, host)).collect()
+    }
+
+    fn predicate(
+        &mut self,
+        predicate: &Predicate,
+        host: Option<usize>,
+    ) -> Result<Logic<Test>, EvalError> {
+        let atom = match predicate {
+            Predicate::And(parts) => return self.predicates(parts, host).map(Logic::All),
+            Predicate::Or(parts) => return self.predicates(parts, host).map(Logic::Any),
+            Predicate::Not(inner) => return Ok(Logic::Not(Box::new(self.predicate(inner, host)?))),
+            Predicate::Exists(path) => Test::Exists(self.path(&path.into())?),
+            Predicate::Ordered(path) => Test::Exists(self.path(path)?),
+            Predicate::Value(path, test) => {
+                let mut steps = self.path(&path.into())?;
+                let Some(last) = steps.last_mut() else { return self.value(test, host) };
+                last.predicates.push(self.value(test, last.test)?);
+                Test::Exists(steps)
+            }
+            Predicate::Position(comparison, xpath::Position::Number(number)) => {
+                Test::Position(Position::FromStart(*comparison, *number))
+            }
+            Predicate::Position(comparison, xpath::Position::BeforeLast(distance)) => {
+                Test::Position(Position::FromEnd(*comparison, *distance))
+            }
+            Predicate::Text(path, _) if !path.has_stepwise_first() => {
+                return Err(EvalError::Invalid(
+                    "the first node of a string function's path cannot be found",
+                ));
+            }
+            Predicate::Text(path, test) => {
+                let known = self.matchers.iter().position(|matcher| matcher.test() == test);
+                if known.is_none() {
+                    self.matchers.push(Matcher::new(test)?);
+                }
+                let matcher = known.unwrap_or(self.matchers.len() - 1);
+                Test::Text(self.path(path)?, matcher)
+            }
+            _ => return Err(UNKNOWN),
+        };
+        Ok(Logic::Atom(atom))
+    }
+
+    /// A test of single values: the node's own, or that of one of an element's text nodes.
+    fn value(&mut self, test: &ValueTest, host: Option<usize>) -> Result<Logic<Test>, EvalError> {
+        let index = index_in(&mut self.values, test);
+        let own = || Logic::Atom(Test::Value(index));
+        if host.is_some_and(|host| !matches!(self.targets[host], Target::Element(_))) {
+            return Ok(own());
+        }
+        let axis = if reads_descendants(test)? { Axis::Descendant } else { Axis::Child };
+        let text = Step { axis, test: Some(self.test(&NodeTest::Text)?), predicates: vec![own()] };
+        let below = Logic::Atom(Test::Exists(vec![text]));
+        Ok(if host.is_some() { below } else { Logic::Any(vec![own(), below]) })
+    }
+}
+
+/// Refuses the steps that can be built by hand but not written.
+fn check_test(step: &OrderedStep) -> Result<(), EvalError> {
+    let allowed: &[Direction] = match step.test() {
+        None => &[Direction::Itself, Direction::Parent],
+        Some(NodeTest::Attribute(_)) => &[Direction::Child, Direction::ChildAtAnyDepth],
+        Some(_) => return Ok(()),
+    };
+    let fits = allowed.contains(&step.direction());
+    if fits { Ok(()) } else { Err(EvalError::Invalid("a step's node test does not fit its axis")) }
+}
