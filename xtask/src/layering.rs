@@ -13,7 +13,9 @@ fn each_crate_uses_what_the_architecture_page_says() {
     let metadata: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     let packages = metadata["packages"].as_array().unwrap();
     assert!(packages.len() > 10);
-    for package in packages.iter().filter(|package| package["name"] != "xtask") {
+    for package in
+        packages.iter().filter(|package| !package["name"].as_str().unwrap().starts_with("xtask"))
+    {
         let name = package["name"].as_str().unwrap();
         let row = page.lines().find(|line| line.starts_with(&format!("| `{name}` |")));
         let uses = row.unwrap_or_else(|| panic!("{name} has no row")).split('|').nth(3).unwrap();

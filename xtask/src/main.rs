@@ -4,7 +4,6 @@ mod api;
 mod bench;
 mod checks;
 mod conformance;
-mod demo;
 mod fixtures;
 mod generated;
 #[cfg(test)]
@@ -52,7 +51,7 @@ fn main() -> anyhow::Result<()> {
         Task::Regenerate { quick, .. } => generated::regenerate(!quick),
         Task::Test => checks::test(),
         Task::Lint => checks::lint(),
-        Task::Demo => demo::run(),
+        Task::Demo => Ok(xtask_launcher::demo()?),
         Task::Conformance(args) => conformance::run(args),
         Task::Bench(args) => bench::run(args),
         Task::Python(args) => python::run(args),

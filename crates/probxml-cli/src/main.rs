@@ -10,9 +10,6 @@ mod wording;
 use std::process::ExitCode;
 
 use clap::Parser;
-use tracing_subscriber::filter::{LevelFilter, Targets};
-use tracing_subscriber::fmt::format::FmtSpan;
-use tracing_subscriber::prelude::*;
 
 use commands::Command;
 use status::Status;
@@ -37,12 +34,14 @@ struct Cli {
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "General")]
     threads: Option<u16>,
     /// Show the time of each stage on standard error; RUST_LOG filters more finely
+    #[cfg(feature = "timings")]
     #[arg(short, long, global = true, help_heading = "General")]
     verbose: bool,
 }
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
+    #[cfg(feature = "timings")]
     start_tracing(cli.verbose);
     let run = || {
         if let Some(threads) = cli.threads {
@@ -53,7 +52,12 @@ fn main() -> ExitCode {
     ExitCode::from(run().unwrap_or_else(|error| Status::report(&error)) as u8)
 }
 
+#[cfg(feature = "timings")]
 fn start_tracing(verbose: bool) {
+    use tracing_subscriber::filter::{LevelFilter, Targets};
+    use tracing_subscriber::fmt::format::FmtSpan;
+    use tracing_subscriber::prelude::*;
+
     let from_environment = std::env::var("RUST_LOG").ok().and_then(|text| text.parse().ok());
     let everything = verbose.then(|| Targets::new().with_default(LevelFilter::INFO));
     if let Some(filter) = from_environment.or(everything) {

@@ -4,6 +4,7 @@ mod advise;
 mod draw;
 mod explain;
 mod files;
+#[cfg(feature = "manual")]
 mod manual;
 mod pattern;
 mod plan;
@@ -31,7 +32,9 @@ pub(crate) enum Command {
     Sample(sample::Sample),
     Advise(advise::Advise),
     Draw(draw::Draw),
+    #[cfg(feature = "manual")]
     Completions(manual::Completions),
+    #[cfg(feature = "manual")]
     Man(manual::Man),
 }
 
@@ -49,7 +52,9 @@ impl Command {
             Command::Sample(command) => command.run(),
             Command::Advise(command) => command.run(),
             Command::Draw(command) => command.run(),
+            #[cfg(feature = "manual")]
             Command::Completions(command) => command.run(),
+            #[cfg(feature = "manual")]
             Command::Man(command) => command.run(),
         }
     }
