@@ -1,0 +1,52 @@
+//! Why a file has no transcript, or a search no result.
+
+/// Why a transcript could not be made, or a search not be done.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TextError {
+    /// The bytes are not a document.
+    #[error(transparent)]
+    Read(#[from] probxml_xml::ReadError),
+    /// The document is in none of the formats for recognised text.
+    #[error(
+        "this is not recognised text: expected ALTO, PAGE, hOCR, ABBYY FineReader XML, DjVu XML, \
+         MiniOCR, EMMA, NLSML or a transcript"
+    )]
+    NotText,
+    /// An element breaks the rules of its format.
+    #[error("at {path}: {message}")]
+    #[non_exhaustive]
+    Content {
+        /// The path of the element.
+        path: String,
+        /// What is wrong with it.
+        message: String,
+    },
+    /// A query or an option cannot be used.
+    #[error("{0}")]
+    Request(String),
+    /// A stated limit was reached.
+    #[error("{0}")]
+    Limit(String),
+}
+
+impl TextError {
+    /// Whether a stated limit was reached. If not, the input or the query is bad.
+    pub fn is_limit(&self) -> bool {
+        match self {
+            TextError::Read(error) => error.is_limit(),
+            TextError::Limit(_) => true,
+            TextError::NotText | TextError::Content { .. } | TextError::Request(_) => false,
+        }
+    }
+}
+
+pub(crate) type Result<T, E = TextError> = std::result::Result<T, E>;
+
+/// The start of a user's text, on one line, for a message.
+pub(crate) fn shown(text: &str) -> String {
+    let mut start: String =
+        text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    start.extend(text.chars().nth(40).map(|_| '…'));
+    start
+}

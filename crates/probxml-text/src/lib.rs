@@ -1,0 +1,16 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod letters;
+mod numbers;
+mod read;
+mod search;
+mod summary;
+mod transcript;
+mod weigh;
+
+pub use error::TextError;
+pub use read::TranscriptReading;
+pub use search::{Hit, HitChoice, HitExplanation, HitReading, Search, SearchOptions};
+pub use summary::TranscriptSummary;
+pub use transcript::{NAMESPACE, Page, Rectangle, Transcript};

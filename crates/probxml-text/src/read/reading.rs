@@ -1,0 +1,146 @@
+//! Making a transcript from a file or a document.
+
+use std::cell::Cell;
+
+use probxml_model::Document;
+use probxml_xml::events::{Attribute, Handler, Name, Stop, read_events};
+use probxml_xml::{Format, ReadOptions, Remark};
+
+use super::collect::Collector;
+use crate::error::TextError;
+use crate::summary::{Count, TranscriptSummary};
+use crate::transcript::{Transcript, is_transcript, parse_transcript};
+
+/// A transcript, and what a user should know about how it was made.
+#[derive(Clone, Debug)]
+pub struct TranscriptReading {
+    transcript: Transcript,
+    summary: TranscriptSummary,
+    remarks: Vec<Remark>,
+}
+
+impl TranscriptReading {
+    /// Reads a recogniser's file, or a transcript that was written as XML.
+    ///
+    /// The options mean what they do for [`probxml_xml::read`], and [`Format::Plain`] makes the
+    /// recogniser's own text certain. Rules are refused, since each format has its own.
+    pub fn from_bytes(bytes: &[u8], options: &ReadOptions) -> Result<Self, TextError> {
+        let _span = tracing::debug_span!("transcript", bytes = bytes.len()).entered();
+        check(options)?;
+        let is_native = Cell::new(false);
+        let collect = |guess| {
+            let listener =
+                || Listener { collector: Collector::new(options, guess), is_native: &is_native };
+            read_events(bytes, options, listener).map(|(done, remarks)| (done.collector, remarks))
+        };
+        let collected = collect(None).and_then(|first| match first.0.correction() {
+            None => Ok(first),
+            truth => collect(truth),
+        });
+        if !is_native.get() {
+            let (collector, remarks) = collected?;
+            let (transcript, summary) = collector.finish()?;
+            return Ok(TranscriptReading { transcript, summary, remarks });
+        }
+        let reading = probxml_xml::read(bytes, &options.clone().format(Format::Native))?;
+        let document = reading.document();
+        let has_choices = document.nodes().any(|node| !document.kind(node).is_ordinary());
+        let made = Self::make(document, options, has_choices)?;
+        Ok(TranscriptReading { remarks: reading.remarks().to_vec(), ..made })
+    }
+
+    /// Makes the transcript of a document that was read with these options: of a recogniser's file,
+    /// or of a transcript.
+    ///
+    /// An excerpt will do if it holds the whole subtree of each line that it has. Its text is then
+    /// read as if the lines that it lacks were not in the file.
+    pub fn from_document(document: &Document, options: &ReadOptions) -> Result<Self, TextError> {
+        let _span = tracing::debug_span!("transcript", nodes = document.node_count()).entered();
+        check(options)?;
+        Self::make(document, options, false)
+    }
+
+    /// `has_own_choices` says that the document's distributional nodes were written in its file.
+    fn make(
+        document: &Document,
+        options: &ReadOptions,
+        has_own_choices: bool,
+    ) -> Result<Self, TextError> {
+        let (transcript, summary) = if is_transcript(document) {
+            (parse_transcript(document)?, TranscriptSummary::default())
+        } else {
+            let mut collector = Collector::new(options, None);
+            collector.replay(document)?;
+            if let Some(truth) = collector.correction() {
+                collector = Collector::new(options, Some(truth));
+                collector.replay(document)?;
+            }
+            collector.context.weigher.counts.add(Count::IgnoredChoices, has_own_choices.into());
+            collector.finish()?
+        };
+        Ok(TranscriptReading { transcript, summary, remarks: Vec::new() })
+    }
+
+    /// The transcript.
+    pub fn transcript(&self) -> &Transcript {
+        &self.transcript
+    }
+
+    /// The transcript, without the rest.
+    pub fn into_transcript(self) -> Transcript {
+        self.transcript
+    }
+
+    /// What was assumed about the scores, in counts that add up over files.
+    pub fn summary(&self) -> &TranscriptSummary {
+        &self.summary
+    }
+
+    /// Warnings about this file's XML, such as entities that could not be read.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.remarks
+    }
+}
+
+/// Passes a file's events on, or stops at one that shows it to be a p-document.
+struct Listener<'a> {
+    collector: Collector,
+    is_native: &'a Cell<bool>,
+}
+
+impl Handler for Listener<'_> {
+    fn namespace(&mut self, _: &str, uri: &str) -> Result<(), Stop> {
+        if uri.starts_with("urn:probxml") {
+            self.is_native.set(true);
+            return Err(Stop::new("this is read as a document"));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn start(&mut self, name: Name<'_>, attributes: &[Attribute<'_>]) -> Result<(), Stop> {
+        let attributes = attributes.iter().map(|own| (own.name().local(), own.value()));
+        self.collector.start(name.local(), attributes).map_err(Stop::new)
+    }
+
+    #[inline]
+    fn text(&mut self, text: &str) -> Result<(), Stop> {
+        self.collector.text(text);
+        Ok(())
+    }
+
+    #[inline]
+    fn end(&mut self) -> Result<(), Stop> {
+        self.collector.end();
+        Ok(())
+    }
+}
+
+fn check(options: &ReadOptions) -> Result<(), TextError> {
+    if options.given_rules().is_empty() {
+        return Ok(());
+    }
+    let why =
+        "rules do not apply to a transcript, which takes its scores as its format defines them";
+    Err(TextError::Request(why.to_owned()))
+}

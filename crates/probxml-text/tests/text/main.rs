@@ -1,0 +1,9 @@
+//! Tests of transcripts and search.
+
+mod alto;
+mod extremes;
+mod formats;
+mod oracle;
+mod queries;
+mod support;
+mod worlds;
