@@ -25,8 +25,7 @@ impl Budget {
         Budget { granted: steps, left: steps }
     }
 
-    /// Takes `steps` from the budget.
-    #[doc(hidden)]
+    /// Takes `steps` from the budget, or fails if fewer are left. A search of your own calls this.
     pub fn spend(&mut self, steps: usize) -> Result<(), PatternError> {
         let left = self.left.checked_sub(steps as u64);
         self.left = left.unwrap_or(0);
@@ -34,7 +33,6 @@ impl Budget {
     }
 
     /// Gives up what is left, for work that is too large to count.
-    #[doc(hidden)]
     pub fn exhaust(&mut self) -> PatternError {
         self.left = 0;
         PatternError::OutOfBudget(self.granted)
@@ -42,7 +40,6 @@ impl Budget {
 
     /// Runs optional work on at most `steps` of the budget. Gives `None` if that work fails, and
     /// an error only if the whole budget has run out.
-    #[doc(hidden)]
     pub fn attempt<T>(
         &mut self,
         steps: u64,

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use probxml_xpath::{Axis, NodeTest, Path, Predicate, Query, Step, ValueTest};
+use probxml_xpath::{Axis, Consumer, Namespace, NodeTest, Path, Predicate, Query, Step, ValueTest};
 
 use crate::node::{Condition, Node};
 use crate::{Pattern, PatternError, labels};
@@ -17,7 +17,7 @@ impl Pattern {
         if path.steps().is_empty() {
             return Err(PatternError::Unsupported(path.to_string()));
         }
-        read_steps(path, 0).map(Pattern::from_steps)
+        read_steps(path, 0).map(Pattern::from_steps).map_err(|e| refusal(&path.clone().into(), e))
     }
 
     /// The path that selects the same nodes.
@@ -37,12 +37,32 @@ impl fmt::Display for Pattern {
     }
 }
 
+/// Why a query has no pattern: the first feature that patterns lack, or else `otherwise`.
+///
+/// Reading accepts only the forms that it lists, so nothing unknown is ever kept as an opaque
+/// condition. That matters: all of the algebra assumes that a condition looks only below its node.
+pub(crate) fn refusal(query: &Query, otherwise: PatternError) -> PatternError {
+    query.check_support(Consumer::TreePatterns).map_or_else(PatternError::Feature, |()| otherwise)
+}
+
+fn is_known(test: &NodeTest) -> bool {
+    match test {
+        NodeTest::Element(name) | NodeTest::Attribute(name) => {
+            matches!(name.namespace(), Namespace::Any | Namespace::Prefix(_) | Namespace::Uri(_))
+        }
+        other => *other == NodeTest::Text,
+    }
+}
+
 fn read_steps(path: &Path, above: usize) -> Result<Vec<Node>, PatternError> {
     if above + path.steps().len() > MAX_HEIGHT {
         return Err(PatternError::TooHigh);
     }
     let mut nodes = Vec::with_capacity(path.steps().len());
     for (index, step) in path.steps().iter().enumerate() {
+        if !is_known(step.test()) {
+            return Err(PatternError::Unsupported(step.test().to_string()));
+        }
         let mut conditions = Vec::new();
         for predicate in step.predicates() {
             conditions.extend(read(predicate, step.test(), above + index + 1)?);
@@ -63,7 +83,10 @@ fn read(
     };
     Ok(match predicate {
         Predicate::Exists(path) => Vec::from_iter(chain(read_steps(path, depth)?, None)),
-        Predicate::Value(path, test) => {
+        Predicate::Value(
+            path,
+            test @ (ValueTest::Compare(..) | ValueTest::Contains(_) | ValueTest::StartsWith(_)),
+        ) => {
             let last = path.steps().last().map_or(host, Step::test);
             Vec::from_iter(chain(read_steps(path, depth)?, Some(read_value(last, test))))
         }

@@ -10,6 +10,9 @@ pub enum PatternError {
          attributes, text() and `=`"
     )]
     Unsupported(String),
+    /// The query uses a feature, such as a position, that no tree pattern has.
+    #[error(transparent)]
+    Feature(probxml_xpath::Unsupported),
     /// Two names may or may not be the same, depending on a document's prefixes.
     #[error("whether `{0}` and `{1}` name the same nodes depends on the document; bind the prefix")]
     UnboundPrefix(String, String),

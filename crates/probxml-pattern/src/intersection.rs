@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use probxml_xpath::{Namespace, Query};
 use rustc_hash::FxHashSet;
 
+use crate::convert::refusal;
 use crate::ends::Ends;
 use crate::{Budget, Interleavings, Pattern, PatternError, labels, skeleton};
 
@@ -44,7 +45,7 @@ impl Intersection {
                     branches = distribute(branches, &Self::branches_of(member, budget)?, budget)?;
                 }
             }
-            other => return Err(PatternError::Unsupported(other.to_string())),
+            other => return Err(refusal(other, PatternError::Unsupported(other.to_string()))),
         }
         Ok(branches)
     }

@@ -25,6 +25,7 @@ fn require_plain<'a>(
 ///
 /// Beyond plain patterns the answer is yes where that can be proved, and otherwise an error.
 pub fn contained(left: &Query, right: &Query, budget: &mut Budget) -> Result<bool, PatternError> {
+    let _span = tracing::debug_span!("contained").entered();
     if left == right {
         return Ok(true);
     }
@@ -79,6 +80,7 @@ pub fn equivalent(left: &Query, right: &Query, budget: &mut Budget) -> Result<bo
 ///
 /// A yes is always right. A no means that both may look at the same part of a document.
 pub fn independent(left: &Query, right: &Query, budget: &mut Budget) -> Result<bool, PatternError> {
+    let _span = tracing::debug_span!("independent").entered();
     let mut patterns = |query| -> Result<Vec<Pattern>, PatternError> {
         let mut patterns = Vec::new();
         for branch in Intersection::branches_of(query, budget)? {
@@ -102,6 +104,7 @@ pub fn independent(left: &Query, right: &Query, budget: &mut Budget) -> Result<b
 /// An equivalent query without needless predicates, members or branches. An intersection that is
 /// one tree pattern becomes that pattern.
 pub fn minimize(query: &Query, budget: &mut Budget) -> Result<Query, PatternError> {
+    let _span = tracing::debug_span!("minimize").entered();
     let branches = Intersection::branches_of(query, budget)?;
     require_plain(&branches)?;
     let (mut patterns, mut intersections) = (Vec::new(), Vec::new());
@@ -126,6 +129,7 @@ pub fn minimize(query: &Query, budget: &mut Budget) -> Result<Query, PatternErro
 /// The interleavings of an intersection, minimised and each once. There are none if it is
 /// unsatisfiable.
 pub fn interleavings(query: &Query, budget: &mut Budget) -> Result<Vec<Query>, PatternError> {
+    let _span = tracing::debug_span!("interleavings").entered();
     let branches = Intersection::branches_of(query, budget)?;
     require_plain(&branches)?;
     let (mut seen, mut all) = (FxHashSet::default(), Vec::new());

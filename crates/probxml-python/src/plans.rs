@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use probxml::rewrite::{self, Report, Verdict};
-use probxml::xpath::{self, Condition};
-use probxml::{QueryOptions, ViewKind};
+use probxml::QueryOptions;
+use probxml::rewrite::{self, Need, Refusal, Request};
+use probxml::xpath::Condition;
 use pyo3::prelude::*;
 
 use crate::failure::{Failure, Result};
@@ -59,42 +59,31 @@ pub(crate) fn views_needed(
     run(py, || {
         let (options, planning) = (evaluation.options()?, evaluation.planning()?);
         let views = definitions.iter().map(|view| define(view, &QueryOptions::new()));
-        let mut views: Vec<_> = views.collect::<Result<_>>()?;
-        let mut queries = vec![options.parse(xpath)?];
+        let views: Vec<_> = views.collect::<Result<_>>()?;
+        let (query, mut evidence) = (options.parse(xpath)?, Vec::new());
         for text in &evaluation.given {
             let mut condition = Condition::parse(text).map_err(Failure::argument)?;
             evaluation.namespaces.iter().for_each(|(prefix, uri)| condition.bind(prefix, uri));
-            queries.extend(condition.queries().into_iter().cloned());
+            evidence.push(condition);
         }
-        let mut demand = "";
-        if !evaluation.given.is_empty() || evaluation.estimate.is_some() {
-            views.retain(|view| view.kind() == ViewKind::Provenance);
-            demand = "evidence and estimates need provenance views that cover the query and the evidence\n";
-        }
-        let mut names = BTreeSet::new();
-        for query in &queries {
-            let report = plan_for_any_file(query, &views, &planning);
-            let refusal = || format!("the views cannot answer the query\n{demand}{report}");
-            let plan = report.plan().ok_or_else(|| match report.verdict() {
-                Verdict::Undecided => Failure::limit(refusal()),
-                _ => Failure::unanswerable(refusal()),
-            })?;
-            names.extend(plan.views().into_iter().map(|view| views[view].name().to_owned()));
-        }
-        Ok(names)
+        let need = if evaluation.estimate.is_some() { Need::Worlds } else { Need::Answers };
+        let request = Request::new(&query).given(&evidence).need(need);
+        // A plan for every file, or else one for the files whose results are not nested.
+        let selection = request.select(&views, &planning).or_else(|refusal| {
+            let flat: Vec<_> = views.iter().map(|v| v.clone().with_nested_results(false)).collect();
+            request.select(&flat, &planning).map_err(|_| refused(&refusal))
+        })?;
+        Ok(selection.views().iter().map(|&view| views[view].name().to_owned()).collect())
     })
 }
 
-/// A plan for every file, or else one for the files whose results are not nested.
-fn plan_for_any_file(
-    query: &xpath::Query,
-    views: &[rewrite::View],
-    planning: &rewrite::Options,
-) -> Report {
-    let report = rewrite::plan(query, views, planning);
-    if report.plan().is_some() {
-        return report;
-    }
-    let flat: Vec<_> = views.iter().map(|view| view.clone().with_nested_results(false)).collect();
-    Some(rewrite::plan(query, &flat, planning)).filter(|r| r.plan().is_some()).unwrap_or(report)
+fn refused(refusal: &Refusal) -> Failure {
+    let demand = match refusal.needs_worlds() {
+        true => {
+            "evidence and estimates need provenance views that cover the query and the evidence\n"
+        }
+        false => "",
+    };
+    let message = format!("the views cannot answer the query\n{demand}{}", refusal.report());
+    if refusal.is_undecided() { Failure::limit(message) } else { Failure::unanswerable(message) }
 }

@@ -1,14 +1,17 @@
 //! The compensated views that contain the query, and so can be members of an intersection.
 
-use probxml_pattern::{Budget, Pattern, PatternError};
+use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
 use rustc_hash::FxHashSet;
 
-use crate::Navigation;
+use crate::cost::Access;
 use crate::navigation::{divided_route, route};
-use crate::problem::{Access, Problem, Source};
+use crate::nodes::is_within;
+use crate::problem::{Problem, Source};
+use crate::solve::Exponent;
+use crate::{Member, Navigation};
 
 /// The second round takes compensations from this many candidates, and lays them on this many views.
-const LENDERS: usize = 32;
+const WIDENING: usize = 32;
 
 #[derive(Clone)]
 pub(crate) struct Candidate {
@@ -21,6 +24,27 @@ pub(crate) struct Candidate {
     /// The factors of an exact candidate, once it has been cut into them.
     pub(crate) factors: Option<Vec<usize>>,
     pub(crate) cost: u128,
+}
+
+impl Candidate {
+    /// The member of a formula that reads it. To filter takes only the compensation.
+    pub(crate) fn member(&self, exponent: Exponent) -> Member {
+        let navigation = self.navigation.clone().map(|navigation| match exponent.0 {
+            0 => Navigation::new(navigation.compensation),
+            _ => navigation,
+        });
+        Member { view: self.view, exponent, navigation }
+    }
+}
+
+/// Whether a node that all these patterns may select passes the certain part of the query. The
+/// equations hold for such nodes only.
+pub(crate) fn fixes_path<'a>(
+    patterns: impl Iterator<Item = &'a Pattern>,
+    certain_part: &Intersection,
+    budget: &mut Budget,
+) -> Result<bool, PatternError> {
+    is_within(patterns.map(Pattern::certain_part).collect(), certain_part.members(), budget)
 }
 
 /// Candidates, cheapest first.
@@ -61,15 +85,16 @@ impl<'a> Candidates<'a> {
     pub(crate) fn widen(&mut self, budget: &mut Budget) -> Result<(), PatternError> {
         let mut keys = FxHashSet::default();
         let distinct = self.all.iter().filter(|c| c.exact && keys.insert(c.pattern.key()));
-        let lenders: Vec<_> = distinct.take(LENDERS).map(|c| c.pattern.clone()).collect();
+        let models: Vec<_> = distinct.take(WIDENING).map(|c| c.pattern.clone()).collect();
         let mut rests: Vec<_> = self.rests().collect();
         rests.retain(|(source, rest)| {
             keys.insert(format!("{} {}", source.pattern.key(), rest.depth()))
         });
-        for (source, rest) in rests.into_iter().take(LENDERS) {
-            let partial = rest.uncertain_depths().map(|kept| rest.keep_uncertain(|d| d == kept));
-            let borrowed = (lenders.iter().filter(|lender| lender.depth() >= rest.depth()))
-                .map(|lender| lender.suffix(lender.depth() - rest.depth() + 1))
+        for (source, rest) in rests.into_iter().take(WIDENING) {
+            let partial =
+                rest.uncertain_depths().map(|kept| rest.keep_predicates_at(|d| d == kept));
+            let borrowed = (models.iter().filter(|model| model.depth() >= rest.depth()))
+                .map(|model| model.suffix(model.depth() - rest.depth() + 1))
                 .filter(|compensation| compensation.contains(&rest));
             for compensation in [rest.certain_part()].into_iter().chain(partial).chain(borrowed) {
                 self.add(source, &compensation, budget)?;

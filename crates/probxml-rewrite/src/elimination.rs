@@ -2,92 +2,63 @@
 
 use std::collections::BTreeMap;
 
-use num_integer::Integer;
-use num_rational::Ratio;
-use num_traits::{CheckedDiv, CheckedMul, CheckedSub, One, Zero};
+use num_traits::{One, Zero};
 use probxml_pattern::{Budget, PatternError};
 use rustc_hash::FxHashSet;
 
-/// The integers of the elimination: machine words first, and big ones if those overflow.
-pub(crate) trait Whole: Clone + Integer + CheckedMul + CheckedSub {
-    /// The steps that one operation on this number takes, or `None` if it is near overflow.
-    fn weight(&self) -> Option<usize>;
-}
-
-impl Whole for i64 {
-    fn weight(&self) -> Option<usize> {
-        (self.unsigned_abs() < 1 << 30).then_some(1)
-    }
-}
-
-impl Whole for num_bigint::BigInt {
-    fn weight(&self) -> Option<usize> {
-        Some(2 + self.bits() as usize / 4)
-    }
-}
-
-pub(crate) enum Failure {
-    Overflow,
-    Limit(PatternError),
-}
-
-impl From<PatternError> for Failure {
-    fn from(error: PatternError) -> Self {
-        Failure::Limit(error)
-    }
-}
+use crate::rational::Rational;
 
 /// Coefficients by index, none of them zero.
-pub(crate) type Sum<T> = BTreeMap<usize, Ratio<T>>;
+pub(crate) type Sum = BTreeMap<usize, Rational>;
 
-fn sum<T: Whole>(indices: &[usize]) -> Sum<T> {
+fn sum(indices: &[usize]) -> Sum {
     let mut sum = Sum::new();
     for &index in indices {
-        let old = sum.remove(&index).unwrap_or_else(Ratio::zero);
-        sum.insert(index, old + Ratio::one());
+        *sum.entry(index).or_insert_with(Rational::zero) += Rational::one();
     }
     sum
 }
 
 /// `sum -= amount * other`
-fn subtract<T: Whole>(
-    sum: &mut Sum<T>,
-    amount: &Ratio<T>,
-    other: &Sum<T>,
+fn subtract(
+    sum: &mut Sum,
+    amount: &Rational,
+    other: &Sum,
     budget: &mut Budget,
-) -> Result<(), Failure> {
+) -> Result<(), PatternError> {
     for (&index, coefficient) in other {
-        let old = sum.remove(&index).unwrap_or_else(Ratio::zero);
-        let new = amount.checked_mul(coefficient).and_then(|product| old.checked_sub(&product));
-        let new = new.ok_or(Failure::Overflow)?;
-        let (above, below) =
-            new.numer().weight().zip(new.denom().weight()).ok_or(Failure::Overflow)?;
-        budget.spend(above.max(below))?;
+        let old = sum.remove(&index).unwrap_or_else(Rational::zero);
+        let new = old - amount.clone() * coefficient.clone();
+        // Long numbers take more steps, so that the budget bounds the time.
+        budget.spend(if new.bits() <= 30 { 1 } else { 2 + new.bits() / 4 })?;
         sum.extend((!new.is_zero()).then_some((index, new)));
     }
     Ok(())
 }
 
 /// A sum of factors, and the sum of equations that went into it.
-pub(crate) struct Row<T> {
-    pub(crate) factors: Sum<T>,
-    pub(crate) equations: Sum<T>,
+pub(crate) struct Row {
+    pub(crate) factors: Sum,
+    pub(crate) equations: Sum,
 }
 
-impl<T: Whole> Row<T> {
+impl Row {
     pub(crate) fn new(factors: &[usize], equations: &[usize]) -> Self {
         Row { factors: sum(factors), equations: sum(equations) }
     }
 
     /// The multiple of this row that clears `pivot` in `factors`, if that has it.
-    fn amount(&self, pivot: usize, factors: &Sum<T>) -> Result<Option<Ratio<T>>, Failure> {
-        let divide =
-            |own: &Ratio<T>| own.checked_div(&self.factors[&pivot]).ok_or(Failure::Overflow);
-        factors.get(&pivot).map(divide).transpose()
+    fn amount(&self, pivot: usize, factors: &Sum) -> Option<Rational> {
+        factors.get(&pivot).map(|own| own.clone() / self.factors[&pivot].clone())
     }
 
-    fn clear(&mut self, pivot: usize, other: &Self, budget: &mut Budget) -> Result<(), Failure> {
-        let Some(amount) = other.amount(pivot, &self.factors)? else { return Ok(()) };
+    fn clear(
+        &mut self,
+        pivot: usize,
+        other: &Self,
+        budget: &mut Budget,
+    ) -> Result<(), PatternError> {
+        let Some(amount) = other.amount(pivot, &self.factors) else { return Ok(()) };
         subtract(&mut self.factors, &amount, &other.factors, budget)?;
         subtract(&mut self.equations, &amount, &other.equations, budget)
     }
@@ -95,12 +66,12 @@ impl<T: Whole> Row<T> {
 
 /// Rows by their pivot, a factor that no other row mentions. So a product is reduced in one step
 /// for each of its factors.
-pub(crate) struct Basis<T> {
-    rows: BTreeMap<usize, Row<T>>,
+pub(crate) struct Basis {
+    rows: BTreeMap<usize, Row>,
     mentioned: FxHashSet<usize>,
 }
 
-impl<T: Whole> Basis<T> {
+impl Basis {
     pub(crate) fn new() -> Self {
         Basis { rows: BTreeMap::new(), mentioned: FxHashSet::default() }
     }
@@ -110,14 +81,14 @@ impl<T: Whole> Basis<T> {
     pub(crate) fn add(
         &mut self,
         product: &[usize],
-        goal: &mut Row<T>,
+        goal: &mut Row,
         budget: &mut Budget,
-    ) -> Result<bool, Failure> {
+    ) -> Result<bool, PatternError> {
         let pivots = || product.iter().filter_map(|factor| self.rows.get_key_value(factor));
         // Most products are implied, so the first pass keeps no record of the equations.
         let mut rest = sum(product);
         for (&pivot, row) in pivots() {
-            if let Some(amount) = row.amount(pivot, &rest)? {
+            if let Some(amount) = row.amount(pivot, &rest) {
                 subtract(&mut rest, &amount, &row.factors, budget)?;
             }
         }

@@ -2,16 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use num_traits::{Signed, Zero};
+use probxml_pattern::Intersection;
 use probxml_xpath::Query;
 
-use crate::factors::EXISTENCE;
-use crate::formula::Formula;
+use crate::factors::in_words;
+use crate::gap::{self, Unsolved};
 use crate::problem::Problem;
-use crate::report::{Factor, ShownMember};
+use crate::report::{ShownFactor, ShownMember};
+use crate::rewriting::{CompensatedView, DeterministicRewriting};
 use crate::search::{Nodes, Search, Solution};
 use crate::single::Finding;
-use crate::system::Exponent;
+use crate::solve::Exponent;
 use crate::{Member, Navigation, Options, Plan, Rejection, Report, Verdict, View, reasons};
 
 /// Finds a cheap way to answer `query` from `views`, and explains it or its absence.
@@ -32,37 +33,46 @@ pub fn plan(query: &Query, views: &[View], options: &Options) -> Report {
     } else {
         let formula_limit = search.limit.take();
         let nodes = search.nodes(|_| true);
-        report.deterministic_rewriting = nodes.as_ref().map(|nodes| rewriting(&search, nodes));
+        report.rewriting = nodes.as_ref().map(|nodes| rewriting(&search, nodes));
         // Where the nodes cannot be had, no formula was missed.
         let limit = if nodes.is_some() { formula_limit } else { search.limit.take() };
         report.limit = search.unexamined().or(limit.as_ref()).map(ToString::to_string);
         if report.limit.is_some() {
             report.verdict = Verdict::Undecided;
-        } else if let Some(nodes) = nodes {
-            report.verdict = Verdict::NodesOnly;
-            report.missing = Some(reasons::missing(problem, &nodes.views()));
-            report.suggest_provenance(&nodes.views().into_iter().map(name).collect::<Vec<_>>());
+        } else {
+            let system = Unsolved::new(problem);
+            system.iter().for_each(|system| describe_unsolved(problem, system, &mut report));
+            let unreadable = problem.error.as_ref().filter(|error| !error.is_limit());
+            report.unsupported = unreadable.map(ToString::to_string);
+            if let Some(nodes) = nodes {
+                report.verdict = Verdict::NodesOnly;
+                report.missing = Some(gap::missing(problem, system.as_ref(), &nodes.views()));
+                report.need_provenance = nodes.views().into_iter().map(name).collect();
+            }
         }
     }
+    report.deterministic_rewriting = report.rewriting.as_ref().map(|r| written(problem, r));
     report.usable_views = search.routes().map(|(view, _)| name(view)).collect();
     let plan_has_ids = used.first().map(|&view| problem.has_ids(view));
     for view in (0..problem.views.len()).filter(|view| used.binary_search(view).is_err()) {
         let reason = reasons::rejection(&search, view, plan_has_ids);
         report.rejections.push(Rejection { index: view, view: name(view), reason });
     }
-    report
+    report.with_provenance_called("provenance")
 }
 
 fn describe(search: &Search, solution: &Solution, plan: &Plan, report: &mut Report) {
     if let Solution::Provenance(nodes) = solution {
-        report.deterministic_rewriting = Some(rewriting(search, nodes));
+        report.rewriting = Some(rewriting(search, nodes));
     }
     let Plan::Formula(members) = plan else { return };
     let problem = search.problem;
-    let read = |member: &Member| {
-        reading(problem, member.view, member.navigation().map(Navigation::compensation))
+    let read = |member: &Member| CompensatedView {
+        view: member.view,
+        compensation: member.navigation().map(Navigation::compensation).cloned(),
     };
-    report.deterministic_rewriting = Some(joined(members.iter().map(read), " intersect "));
+    let branches = vec![members.iter().map(read).collect()];
+    report.rewriting = Some(DeterministicRewriting { branches });
     for (index, member) in members.iter().enumerate() {
         let (view, navigation) = (&problem.views[member.view], member.navigation());
         // A compensated view is told from the view itself, and from its other uses, by primes.
@@ -73,7 +83,7 @@ fn describe(search: &Search, solution: &Solution, plan: &Plan, report: &mut Repo
             name: format!("{}{}", view.name(), "′".repeat(primes)),
             view: view.name().to_owned(),
             definition: view.definition().to_string(),
-            exponent: exponent(member).to_string(),
+            exponent: fraction(member.exponent),
             compensation: navigation.map(|navigation| navigation.compensation.to_string()),
             lower_matches: navigation.and_then(Navigation::lower_matches).map(Query::to_string),
             divisor: navigation.and_then(Navigation::divisor).map(Query::to_string),
@@ -82,15 +92,20 @@ fn describe(search: &Search, solution: &Solution, plan: &Plan, report: &mut Repo
     let names: Vec<_> = report.members.iter().map(|member| member.name.clone()).collect();
     report.formula = Some(match solution {
         Solution::Single(_, route) => route.navigation.as_ref().map_or(names[0].clone(), sum),
-        _ => product(names.iter().zip(members.iter().map(exponent))),
+        _ => product(names.iter().zip(members.iter().map(Member::exponent))),
     });
     if let Solution::Formula(formula) = solution {
-        describe_system(formula, &names, report);
+        let terms = names.into_iter().zip(&formula.terms);
+        let products = terms.filter_map(|(name, term)| Some((name, term.factors.as_deref()?)));
+        describe_system(products.collect(), &formula.target, &formula.definitions, report);
     }
 }
 
-fn exponent(member: &Member) -> Exponent {
-    Exponent::new(member.exponent.0, member.exponent.1.into())
+fn fraction(exponent: Exponent) -> String {
+    match exponent {
+        (whole, 1) => whole.to_string(),
+        (above, below) => format!("{above}/{below}"),
+    }
 }
 
 fn joined(parts: impl Iterator<Item = String>, separator: &str) -> String {
@@ -108,21 +123,27 @@ fn reading(problem: &Problem, view: usize, compensation: Option<&Query>) -> Stri
     }
 }
 
-fn rewriting(search: &Search, nodes: &Nodes) -> String {
-    let read = |view, compensation: Option<&Query>| reading(search.problem, view, compensation);
-    match nodes {
+/// The rewriting in the paper's notation.
+fn written(problem: &Problem, rewriting: &DeterministicRewriting) -> String {
+    let read = |member: &CompensatedView| reading(problem, member.view, member.compensation());
+    let branches = rewriting.branches.iter();
+    joined(branches.map(|members| joined(members.iter().map(read), " intersect ")), " | ")
+}
+
+fn rewriting(search: &Search, nodes: &Nodes) -> DeterministicRewriting {
+    let read = |view, compensation| CompensatedView { view, compensation };
+    let branches = match nodes {
         Nodes::Single(view) => match &search.findings[*view] {
-            Finding::Nodes { compensation, .. } => read(*view, Some(compensation)),
-            _ => read(*view, None),
+            Finding::Nodes { compensation, .. } => {
+                vec![vec![read(*view, Some(compensation.clone()))]]
+            }
+            _ => vec![vec![read(*view, None)]],
         },
-        Nodes::Several(union) => {
-            let branches = union.iter().map(|members| {
-                let each = members.iter().map(|(view, rest)| read(*view, Some(&rest.to_query())));
-                joined(each, " intersect ")
-            });
-            joined(branches, " | ")
-        }
-    }
+        Nodes::Several(union) => (union.iter())
+            .map(|all| all.iter().map(|(view, rest)| read(*view, Some(rest.to_query()))).collect())
+            .collect(),
+    };
+    DeterministicRewriting { branches }
 }
 
 /// The value of a compensated view.
@@ -140,17 +161,21 @@ fn sum(navigation: &Navigation) -> String {
 /// `√(v1·v2·v3/v4)`
 fn product<'a>(terms: impl Iterator<Item = (&'a String, Exponent)> + Clone) -> String {
     // A common root is taken out only while it is small enough to help a reader.
-    let denominators = terms.clone().map(|(_, exponent)| *exponent.denom());
+    let denominators = terms.clone().map(|(_, exponent)| exponent.1);
     let root = (1..=12).find(|root| denominators.clone().all(|d| root % d == 0)).unwrap_or(1);
-    let side = |sign: fn(&Exponent) -> bool| -> Vec<String> {
-        let power = |(name, exponent): (&String, Exponent)| match exponent.abs() * root {
-            power if !power.is_integer() => format!("{name}^({power})"),
-            power if power == 1.into() => name.clone(),
-            power => format!("{name}^{power}"),
+    let side = |sign: i64| -> Vec<String> {
+        let power = |(name, (above, below)): (&String, Exponent)| {
+            if root % below != 0 {
+                return format!("{name}^({}/{below})", above.abs());
+            }
+            match above.abs() * i64::from(root / below) {
+                1 => name.clone(),
+                power => format!("{name}^{power}"),
+            }
         };
-        terms.clone().filter(|(_, e)| !e.is_zero() && sign(e)).map(power).collect()
+        terms.clone().filter(|(_, exponent)| exponent.0.signum() == sign).map(power).collect()
     };
-    let (above, below) = (side(Exponent::is_positive).join("·"), side(Exponent::is_negative));
+    let (above, below) = (side(1).join("·"), side(-1));
     let quotient = match &below[..] {
         [] => above,
         [only] => format!("{above}/{only}"),
@@ -163,23 +188,33 @@ fn product<'a>(terms: impl Iterator<Item = (&'a String, Exponent)> + Clone) -> S
     }
 }
 
-/// A factor in words.
-pub(crate) fn factor(factor: usize, definition: &Query) -> String {
-    match factor {
-        EXISTENCE => "Pr(n exists)".to_owned(),
-        _ => format!("Pr({definition} selects n, given that n exists)"),
-    }
+/// There are no members to name the equations after, so a compensated view is written out.
+fn describe_unsolved(problem: &Problem, system: &Unsolved, report: &mut Report) {
+    let mut basis: Vec<_> = system.basis.iter().collect();
+    basis.sort_by_key(|(candidate, _)| candidate.view);
+    let products = basis.into_iter().map(|(candidate, factors)| {
+        let name = match &candidate.navigation {
+            Some(navigation) => reading(problem, candidate.view, Some(&navigation.compensation)),
+            None => problem.views[candidate.view].name().to_owned(),
+        };
+        (name, &factors[..])
+    });
+    describe_system(products.collect(), &system.target, &system.definitions, report);
 }
 
-fn describe_system(formula: &Formula, names: &[String], report: &mut Report) {
-    let terms = formula.terms.iter().zip(names);
-    let products = terms.filter_map(|(term, name)| Some((name.as_str(), term.factors.as_ref()?)));
-    let products: Vec<_> = products.chain([("query", &formula.target)]).collect();
+/// Shows named products of factors, the query's, and the factors that any of them has.
+fn describe_system<'a>(
+    mut products: Vec<(String, &'a [usize])>,
+    target: &'a [usize],
+    definitions: &[Intersection],
+    report: &mut Report,
+) {
+    products.push(("query".to_owned(), target));
     let used: BTreeSet<_> = products.iter().flat_map(|(_, factors)| *factors).copied().collect();
     let name = |factor: &usize| format!("f{}", used.range(..factor).count());
     for index in &used {
-        let meaning = factor(*index, &formula.definitions[*index].to_query());
-        report.factors.push(Factor { name: name(index), meaning });
+        let meaning = in_words(*index, &definitions[*index].to_query());
+        report.factors.push(ShownFactor { name: name(index), meaning });
     }
     for (left, factors) in products {
         report.equations.push(format!("{left} = {}", joined(factors.iter().map(name), "·")));

@@ -6,11 +6,20 @@
 use std::collections::hash_map::Entry;
 
 use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
+use probxml_xpath::Query;
 use rustc_hash::FxHashMap;
 
 use crate::problem::SIMPLIFICATION;
 
 pub(crate) const EXISTENCE: usize = 0;
+
+/// The factor with this index and definition, in words.
+pub(crate) fn in_words(factor: usize, definition: &Query) -> String {
+    match factor {
+        EXISTENCE => "Pr(n exists)".to_owned(),
+        _ => format!("Pr({definition} selects n, given that n exists)"),
+    }
+}
 
 pub(crate) struct Factors {
     /// The certain part of the query.
@@ -59,7 +68,7 @@ impl Factors {
         let mut groups: Vec<Vec<Piece>> = Vec::new();
         for (member, whole) in patterns.iter().enumerate() {
             for depths in cut(whole) {
-                let pattern = whole.keep_uncertain(|depth| depths.contains(&depth));
+                let pattern = whole.keep_predicates_at(|depth| depths.contains(&depth));
                 budget.spend(pattern.size())?;
                 let Some(number) = self.number(&pattern) else { continue };
                 let (piece, mut joined) = (Piece { member, number, depths, pattern }, Vec::new());
@@ -133,7 +142,7 @@ impl Factors {
         let part = |(member, whole): (usize, &Pattern)| {
             let own = || group.iter().filter(|piece| piece.member == member);
             own().next()?;
-            Some(whole.keep_uncertain(|depth| own().any(|piece| piece.depths.contains(&depth))))
+            Some(whole.keep_predicates_at(|depth| own().any(|piece| piece.depths.contains(&depth))))
         };
         let patterns: Vec<_> = wholes.iter().enumerate().filter_map(part).collect();
         let (fresh, meaning) = (self.definitions.len(), self.in_context(&patterns, budget)?);
@@ -150,8 +159,8 @@ impl Factors {
     }
 }
 
-/// The depths of a piece for each step of the first and last token, whose place on the path is known, and one for
-/// all the steps between.
+/// The depths of a piece for each step of the first and last token, whose place on the path is
+/// known, and one for all the steps between.
 fn cut(pattern: &Pattern) -> Vec<Vec<usize>> {
     let floating = pattern.rooted_depth() + 1..=pattern.depth() - pattern.last_token_depth();
     let (middle, ends): (Vec<_>, Vec<_>) =

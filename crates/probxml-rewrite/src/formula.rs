@@ -1,14 +1,13 @@
 //! Formulas over several views (the paper's TPIrewrite).
 
-use num_traits::{One, Zero};
 use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
 
-use crate::candidates::{Candidate, Candidates};
+use crate::candidates::{Candidate, Candidates, fixes_path};
 use crate::factors::{EXISTENCE, Factors};
 use crate::nodes::smallest_subset;
 use crate::problem::{Problem, SIMPLIFICATION, Source};
-use crate::system::{Equation, Exponent, solve};
-use crate::{Member, Navigation, Plan, Rule};
+use crate::solve::{Equation, Exponent, solve};
+use crate::{Plan, Rule};
 
 /// How often the search solves the system again for a cheaper formula.
 const RETRIES: usize = 16;
@@ -34,29 +33,22 @@ impl Formula {
     }
 
     pub(crate) fn plan(&self) -> Plan {
-        let member = |Term { candidate, exponent, .. }: &Term| Member {
-            view: candidate.view,
-            exponent: (*exponent.numer(), *exponent.denom() as u32),
-            navigation: candidate.navigation.clone().map(|navigation| match exponent.is_zero() {
-                true => Navigation::new(navigation.compensation),
-                false => navigation,
-            }),
-        };
+        let member = |term: &Term| term.candidate.member(term.exponent);
         Plan::Formula(self.terms.iter().map(member).collect())
     }
 }
 
 /// Candidates by their index, with their exponents.
-pub(crate) type Choice = Vec<(usize, Exponent)>;
+pub(crate) type Combination = Vec<(usize, Exponent)>;
 
 /// The candidates and the query, cut into factors.
-pub(crate) struct System<'a> {
+pub(crate) struct FormulaSearch<'a> {
     pub(crate) candidates: Candidates<'a>,
     pub(crate) factors: Factors,
     pub(crate) target: Vec<usize>,
 }
 
-impl<'a> System<'a> {
+impl<'a> FormulaSearch<'a> {
     /// The system of the sources' candidates that cost less than `ceiling`.
     pub(crate) fn new(
         problem: &'a Problem<'a>,
@@ -68,9 +60,15 @@ impl<'a> System<'a> {
         let candidates = Candidates::new(problem, targets, sources, ceiling, budget)?;
         let mut factors = Factors::new(targets);
         let target = factors.of(targets, budget)?;
-        let mut system = System { candidates, factors, target };
+        let mut system = FormulaSearch { candidates, factors, target };
         system.factorise(budget)?;
         Ok(system)
+    }
+
+    /// Adds the candidates whose compensations keep only some predicates.
+    pub(crate) fn widen(&mut self, budget: &mut Budget) -> Result<(), PatternError> {
+        self.candidates.widen(budget)?;
+        self.factorise(budget)
     }
 
     fn factorise(&mut self, budget: &mut Budget) -> Result<(), PatternError> {
@@ -96,11 +94,10 @@ impl<'a> System<'a> {
         &mut self,
         budget: &mut Budget,
     ) -> Result<Option<Formula>, PatternError> {
-        let mut found = self.first_choice(budget)?;
+        let mut found = self.first_combination(budget)?;
         if found.is_none() {
-            self.candidates.widen(budget)?;
-            self.factorise(budget)?;
-            found = self.first_choice(budget)?;
+            self.widen(budget)?;
+            found = self.first_combination(budget)?;
         }
         let Some((mut best, order)) = found else { return Ok(None) };
         // Cheap members come first, but many of them can cost more than a few dearer ones.
@@ -121,8 +118,8 @@ impl<'a> System<'a> {
         Ok(Some(self.formula(best)))
     }
 
-    fn cost(&self, choice: &Choice) -> u128 {
-        choice.iter().map(|&(index, _)| self.candidates.all[index].cost).sum()
+    fn cost(&self, combination: &Combination) -> u128 {
+        combination.iter().map(|&(index, _)| self.candidates.all[index].cost).sum()
     }
 
     /// The candidates that have an equation, those with the fewest factors to cancel first.
@@ -137,10 +134,10 @@ impl<'a> System<'a> {
 
     /// The cheaper of the solutions for two orders of the equations, and its order. Cheap equations
     /// with foreign factors can take very many members to cancel.
-    fn first_choice(
+    fn first_combination(
         &self,
         budget: &mut Budget,
-    ) -> Result<Option<(Choice, Vec<usize>)>, PatternError> {
+    ) -> Result<Option<(Combination, Vec<usize>)>, PatternError> {
         let relevant = self.by_relevance();
         let Some(first) = self.choose(relevant.iter().copied(), budget)? else { return Ok(None) };
         let by_cost: Vec<_> = self.equations().map(|(index, _)| index).collect();
@@ -159,7 +156,7 @@ impl<'a> System<'a> {
         &self,
         order: impl Iterator<Item = usize> + Clone,
         budget: &mut Budget,
-    ) -> Result<Option<Choice>, PatternError> {
+    ) -> Result<Option<Combination>, PatternError> {
         let solved = solve(order.filter_map(|index| self.equation(index)), &self.target, budget)?;
         budget.spend(solved.powers.as_ref().map_or(0, |powers| 8 * powers.len().pow(2)))?;
         Ok(solved.exponents(&self.target))
@@ -170,7 +167,7 @@ impl<'a> System<'a> {
         &self,
         order: impl Iterator<Item = usize> + Clone,
         budget: &mut Budget,
-    ) -> Result<Option<Choice>, PatternError> {
+    ) -> Result<Option<Combination>, PatternError> {
         let Some(solution) = self.exponents(order, budget)? else { return Ok(None) };
         let solved: Vec<_> = solution.iter().map(|&(index, _)| index).collect();
         let all: Vec<_> = (0..self.candidates.all.len()).collect();
@@ -179,40 +176,38 @@ impl<'a> System<'a> {
         })?;
         let Some(filters) = filters else { return Ok(None) };
         // A filter has an equation too, which may make another member needless.
-        let mut choice = with_filters(solution, &filters);
+        let mut combination = with_filters(solution, &filters);
         for needless in solved.iter().rev().chain(&filters).filter(|_| !filters.is_empty()) {
-            let rest: Vec<_> = choice.iter().map(|c| c.0).filter(|i| i != needless).collect();
+            let rest: Vec<_> = combination.iter().map(|c| c.0).filter(|i| i != needless).collect();
             if let Some(solution) = self.exponents(rest.iter().copied(), budget)?
                 && self.fixes_path(rest.iter().copied(), budget)?
             {
-                choice = with_filters(solution, &rest);
+                combination = with_filters(solution, &rest);
             }
         }
-        Ok(Some(choice))
+        Ok(Some(combination))
     }
 
-    /// Whether a node that all these candidates may select passes the certain part of the query.
-    /// The equations hold for such nodes only.
     fn fixes_path(
         &self,
         chosen: impl Iterator<Item = usize>,
         budget: &mut Budget,
     ) -> Result<bool, PatternError> {
-        let paths = chosen.map(|index| self.candidates.all[index].pattern.certain_part());
-        crate::nodes::is_within(paths.collect(), self.factors.context.members(), budget)
+        let patterns = chosen.map(|index| &self.candidates.all[index].pattern);
+        fixes_path(patterns, &self.factors.context, budget)
     }
 
-    pub(crate) fn formula(&self, mut choice: Choice) -> Formula {
-        choice.sort_by_key(|&(index, _)| self.candidates.all[index].view);
+    pub(crate) fn formula(&self, mut combination: Combination) -> Formula {
+        combination.sort_by_key(|&(index, _)| self.candidates.all[index].view);
         let term = |(index, exponent): (usize, Exponent)| Term {
             candidate: self.candidates.all[index].clone(),
-            factors: self.candidates.all[index].factors.clone().filter(|_| !exponent.is_zero()),
+            factors: self.candidates.all[index].factors.clone().filter(|_| exponent.0 != 0),
             exponent,
         };
-        let terms: Vec<_> = choice.into_iter().map(term).collect();
+        let terms: Vec<_> = combination.into_iter().map(term).collect();
         let independent = |term: &Term| {
             term.factors.as_deref() == Some(&[EXISTENCE])
-                || (term.exponent.is_one()
+                || (term.exponent == (1, 1)
                     && term.factors.iter().flatten().all(|factor| self.target.contains(factor)))
         };
         let rule = if terms.iter().all(independent) {
@@ -227,10 +222,10 @@ impl<'a> System<'a> {
     }
 }
 
-fn with_filters(mut solution: Choice, filters: &[usize]) -> Choice {
+fn with_filters(mut solution: Combination, filters: &[usize]) -> Combination {
     for &filter in filters {
         if solution.iter().all(|&(index, _)| index != filter) {
-            solution.push((filter, Exponent::zero()));
+            solution.push((filter, (0, 1)));
         }
     }
     solution

@@ -5,14 +5,13 @@ use probxml_pattern::{Budget, Pattern, PatternError};
 use crate::Rule;
 use crate::candidates::Candidate;
 use crate::factors::EXISTENCE;
-use crate::formula::{Formula, System};
+use crate::formula::{Formula, FormulaSearch};
 use crate::nodes::{is_within, smallest_subset};
-use crate::system::Exponent;
 
 /// The product of c-independent members whose intersection is the query, divided by a power of a
 /// member that gives the probability that the node exists.
 pub(crate) fn search(
-    system: &System,
+    system: &FormulaSearch,
     targets: &[Pattern],
     budget: &mut Budget,
 ) -> Result<Option<Formula>, PatternError> {
@@ -21,7 +20,7 @@ pub(crate) fn search(
     let existence = bare
         .map(|(index, _)| index)
         .find(|&index| all[index].pattern.uncertain_depths().next().is_none());
-    let mut search = Search { all, targets, budget };
+    let mut search = SubsetSearch { all, targets, budget };
     let exact: Vec<_> = system.equations().map(|(index, _)| index).collect();
     let chosen = match existence {
         Some(_) => search.subset(exact)?,
@@ -29,23 +28,23 @@ pub(crate) fn search(
     };
     let Some(chosen) = chosen else { return Ok(None) };
     let surplus = chosen.len() as i64 - 1;
-    let mut choice: Vec<_> = chosen.iter().map(|&index| (index, Exponent::from(1))).collect();
+    let mut choice: Vec<_> = chosen.iter().map(|&index| (index, (1, 1))).collect();
     if let Some(existence) = existence.filter(|_| surplus > 0) {
         match choice.iter_mut().find(|(index, _)| *index == existence) {
-            Some((_, exponent)) => *exponent -= surplus,
-            None => choice.push((existence, Exponent::from(-surplus))),
+            Some((_, exponent)) => exponent.0 -= surplus,
+            None => choice.push((existence, (-surplus, 1))),
         }
     }
     Ok(Some(Formula { rule: Rule::IndependentViews, ..system.formula(choice) }))
 }
 
-struct Search<'a> {
+struct SubsetSearch<'a> {
     all: &'a [Candidate],
     targets: &'a [Pattern],
     budget: &'a mut Budget,
 }
 
-impl Search<'_> {
+impl SubsetSearch<'_> {
     fn suffices(&mut self, chosen: impl Iterator<Item = usize>) -> Result<bool, PatternError> {
         let patterns = chosen.map(|index| self.all[index].pattern.clone());
         is_within(patterns.collect(), self.targets, self.budget)
@@ -61,15 +60,15 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// Backtracks over the subsets. `open` holds, for the empty choice and after each chosen
+    /// Backtracks over the subsets. `untried` holds, for the empty choice and after each chosen
     /// candidate, those still to try that are independent of all chosen; the cheapest is last.
     fn subset(&mut self, mut candidates: Vec<usize>) -> Result<Option<Vec<usize>>, PatternError> {
         candidates.reverse();
-        let (mut chosen, mut open) = (Vec::new(), vec![candidates]);
-        while let Some(rest) = open.last_mut() {
+        let (mut chosen, mut untried) = (Vec::new(), vec![candidates]);
+        while let Some(rest) = untried.last_mut() {
             let promising = self.suffices(chosen.iter().chain(&*rest).copied())?;
             let Some(next) = rest.pop().filter(|_| promising) else {
-                open.pop();
+                untried.pop();
                 chosen.pop();
                 continue;
             };
@@ -83,7 +82,7 @@ impl Search<'_> {
                     compatible.push(other);
                 }
             }
-            open.push(compatible);
+            untried.push(compatible);
         }
         Ok(None)
     }

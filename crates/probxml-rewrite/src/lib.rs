@@ -22,34 +22,70 @@
 //! assert_eq!(report.missing_view(), Some("a/b/c/d"));
 //! # Ok::<(), probxml_xpath::ParseError>(())
 //! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | get a plan, or the reason there is none | [`plan()`] |
+//! | select views when there is evidence | [`Request`] |
+//! | see the factors and the system S(q, V), or solve it your own way | [`LinearSystem`] |
+//! | build a plan of your own, and prove it | [`Member`], [`Navigation`], [`check_plan`] |
+//! | change which plan is cheapest | [`CostModel`] |
+//! | choose the views to store | [`Workload`] |
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
+// The guide lies outside the package. Only doctests read it, and packaging runs none.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/rewriting.md")]
+struct Guide;
 
 mod candidates;
+mod check;
+mod cost;
 mod elimination;
+mod error;
 mod explain;
 mod factors;
 mod formula;
+mod gap;
 mod independent;
 mod navigation;
 mod nodes;
 mod options;
 mod plan;
+mod plan_format;
 mod problem;
+mod rational;
 mod reasons;
 mod report;
+mod rewriting;
 mod search;
 mod selection;
 mod single;
+mod solve;
 mod system;
 mod view;
+mod workload;
 
+/// The crate of the matrices in a [`LinearSystem`], in the version that this one uses.
+pub use nalgebra;
 use probxml_xpath::Query;
 
+pub use check::check_plan;
+pub use cost::{Access, CostModel, StoredSize};
+pub use error::PlanError;
 pub use explain::plan;
 pub use options::{Options, ParseStrategyError, Strategy};
 pub use plan::{Member, Navigation, Plan, Rule};
+pub use rational::Rational;
 pub use report::{Rejection, Report, Verdict};
+pub use rewriting::{CompensatedView, DeterministicRewriting};
 pub use selection::{Need, Refusal, Request, Selection};
+pub use system::{Equation, Factor, LinearSystem};
 pub use view::{View, ViewKind};
+pub use workload::{Recommendation, Workload};
 
 use problem::Problem;
 use search::Search;

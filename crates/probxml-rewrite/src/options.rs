@@ -2,8 +2,12 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use probxml_pattern::Budget;
+
+use crate::View;
+use crate::cost::{Access, CostModel, StoredSize};
 
 /// Which plans to look for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,15 +49,25 @@ impl fmt::Display for Strategy {
 }
 
 /// How to plan.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Options {
     steps: u64,
     pub(crate) strategy: Strategy,
+    cost_model: Option<Arc<dyn CostModel>>,
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("steps", &self.steps)
+            .field("strategy", &self.strategy)
+            .finish_non_exhaustive()
+    }
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Options { steps: Budget::DEFAULT_STEPS, strategy: Strategy::default() }
+        Options { steps: Budget::DEFAULT_STEPS, strategy: Strategy::default(), cost_model: None }
     }
 }
 
@@ -74,6 +88,17 @@ impl Options {
     #[must_use]
     pub fn strategy(self, strategy: Strategy) -> Self {
         Options { strategy, ..self }
+    }
+
+    /// Sets what plans and views are compared by. The default is [`StoredSize`].
+    #[must_use]
+    pub fn cost_model(self, model: impl CostModel + 'static) -> Self {
+        Options { cost_model: Some(Arc::new(model)), ..self }
+    }
+
+    /// The model's cost, in a type that no sum of costs overflows.
+    pub(crate) fn cost(&self, view: &View, bytes: u64, access: Access) -> u128 {
+        self.cost_model.as_deref().unwrap_or(&StoredSize).cost(view, bytes, access).into()
     }
 
     pub(crate) fn stage_budget(&self, views: usize) -> Budget {

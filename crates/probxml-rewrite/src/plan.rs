@@ -2,11 +2,35 @@
 
 use std::fmt;
 
-use probxml_xpath::Query;
+use num_integer::Integer;
+use probxml_pattern::PatternError;
+use probxml_xpath::{Consumer, Query};
 use serde::Serialize;
+
+use crate::{PlanError, Rational};
+
+/// The most that a formula's exponents may add up to, without their signs, over their common
+/// denominator. Past it, floats would lose digits and exact fractions would grow huge.
+const LARGEST_DEGREE: u64 = 10_000;
+
+/// Whether the exponents, and their common denominator, are within [`LARGEST_DEGREE`].
+pub(crate) fn has_small_degree(exponents: impl Iterator<Item = (i64, u32)> + Clone) -> bool {
+    let small = |number: u64| (number <= LARGEST_DEGREE).then_some(number);
+    let root =
+        exponents.clone().try_fold(1, |root: u64, (_, below)| small(root.lcm(&below.into())));
+    let degree = root.and_then(|root| {
+        exponents.into_iter().try_fold(0, |sum, (above, below)| {
+            small(sum + small(above.unsigned_abs())? * (root / u64::from(below)))
+        })
+    });
+    degree.is_some()
+}
 
 /// How to get a query's answers and their probabilities from views. Views are named by their index
 /// in the slice given to the planner.
+///
+/// You can build one yourself from [`Member`]s, and prove it with [`check_plan`](crate::check_plan).
+/// It serialises with a format version, and is [validated](Plan::validate) when read back.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Plan {
@@ -27,6 +51,32 @@ impl Plan {
         views.sort_unstable();
         views.dedup();
         views
+    }
+
+    /// Checks that the plan can be run at all. That says nothing of whether it answers a query.
+    pub fn validate(&self) -> Result<(), PlanError> {
+        let malformed = |why: &str| Err(PlanError::Malformed(why.to_owned()));
+        let members = match self {
+            Plan::Provenance(views) if views.is_empty() => return malformed("it has no views"),
+            Plan::Provenance(_) => return Ok(()),
+            Plan::Formula(members) => members,
+        };
+        if members.iter().all(|member| member.exponent.0 == 0) {
+            return malformed("it has no members that give a value");
+        }
+        if !has_small_degree(members.iter().map(Member::exponent)) {
+            let limit =
+                format!("over their common denominator, its exponents pass {LARGEST_DEGREE}");
+            return malformed(&limit);
+        }
+        // A stored result has no surroundings, so nothing may look at them.
+        for navigation in members.iter().filter_map(Member::navigation) {
+            let Navigation { compensation, lower_matches, divisor } = navigation;
+            for query in [compensation].into_iter().chain(lower_matches).chain(divisor) {
+                query.check_support(Consumer::TreePatterns).map_err(PatternError::Feature)?;
+            }
+        }
+        Ok(())
     }
 
     /// The same plan for a longer list of views, where view `i` has the index `indexes[i]`.
@@ -50,6 +100,25 @@ pub struct Member {
 }
 
 impl Member {
+    /// The stored probabilities of the view with this index, with exponent 1.
+    pub fn new(view: usize) -> Self {
+        Member { view, exponent: (1, 1), navigation: None }
+    }
+
+    /// Sets the exponent. The denominator must not be 0.
+    pub fn with_exponent(self, numerator: i64, denominator: u32) -> Result<Self, PlanError> {
+        match Rational::new(numerator, denominator).and_then(|exponent| exponent.to_parts()) {
+            Some(exponent) => Ok(Member { exponent, ..self }),
+            None => Err(PlanError::Malformed("an exponent has the denominator 0".to_owned())),
+        }
+    }
+
+    /// Takes the values from inside the view's results.
+    #[must_use]
+    pub fn with_navigation(self, navigation: Navigation) -> Self {
+        Member { navigation: Some(navigation), ..self }
+    }
+
     /// The view to read.
     pub fn view(&self) -> usize {
         self.view
@@ -84,8 +153,21 @@ pub struct Navigation {
 }
 
 impl Navigation {
-    pub(crate) fn new(compensation: Query) -> Self {
+    /// Evaluates `compensation` in each result, with no divisor and no lower matches.
+    pub fn new(compensation: Query) -> Self {
         Navigation { compensation, lower_matches: None, divisor: None }
+    }
+
+    /// Sets the [lower matches](Self::lower_matches).
+    #[must_use]
+    pub fn with_lower_matches(self, lower_matches: Query) -> Self {
+        Navigation { lower_matches: Some(lower_matches), ..self }
+    }
+
+    /// Sets the [divisor](Self::divisor), which must select the result itself.
+    #[must_use]
+    pub fn with_divisor(self, divisor: Query) -> Self {
+        Navigation { divisor: Some(divisor), ..self }
     }
 
     /// The part of the query at and below a result.

@@ -1,26 +1,16 @@
 //! The query and the views as patterns, and what it costs to read a view.
 
 use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
-use probxml_xpath::{Path, Query};
+use probxml_xpath::{Consumer, Path, Query};
 use rustc_hash::FxHashSet;
 
-use crate::{Options, View, ViewKind};
+use crate::cost::Access;
+use crate::{Member, Options, Plan, PlanError, View};
 
 /// The steps granted to a simplification that the planner can do without.
 pub(crate) const SIMPLIFICATION: u64 = 100_000;
 /// The most patterns that an intersection is spelled out as.
 const MOST_ALTERNATIVES: usize = 64;
-
-/// What is done with a view. The numbers weigh its stored size.
-#[derive(Clone, Copy)]
-pub(crate) enum Access {
-    List = 1,
-    Navigate = 4,
-    Merge = 8,
-}
-
-/// The cost of opening a view, in bytes.
-const OPENING: u64 = 256;
 
 /// A query in two forms.
 #[derive(Default)]
@@ -128,6 +118,7 @@ fn main_names<'q>(query: &'q Query, names: &mut FxHashSet<&'q str>) {
         Query::Union(members) | Query::Intersect(members) => {
             members.iter().for_each(|member| main_names(member, names));
         }
+        // `Problem::new` refuses every other form, so its names do not matter.
         _ => {}
     }
 }
@@ -146,7 +137,9 @@ pub(crate) struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub(crate) fn new(query: &'a Query, views: &'a [View], options: &'a Options) -> Self {
-        let (forms, error) = match Forms::new(query, &mut options.stage_budget(0)) {
+        let supported = query.check_support(Consumer::TreePatterns).map_err(PatternError::Feature);
+        let forms = supported.and_then(|()| Forms::new(query, &mut options.stage_budget(0)));
+        let (forms, error) = match forms {
             Ok(forms) => (forms, None),
             Err(error) => (Forms::default(), Some(error)),
         };
@@ -179,8 +172,13 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// The [targets](Self::targets), or why the query is no product of factors.
+    pub(crate) fn product_targets(&self) -> Result<&[Pattern], PlanError> {
+        self.targets().ok_or_else(|| self.error.clone().map_or(PlanError::NoSystem, Into::into))
+    }
+
     pub(crate) fn has_ids(&self, view: usize) -> bool {
-        self.views[view].kind() != ViewKind::Copy
+        self.views[view].kind().keeps_ids()
     }
 
     /// The sources that can be intersected.
@@ -191,6 +189,15 @@ impl<'a> Problem<'a> {
 
     pub(crate) fn cost(&self, view: usize, access: Access) -> u128 {
         let size = self.views[view].size.unwrap_or(self.unknown_size);
-        u128::from(OPENING) + access as u128 * (u128::from(size) + 1)
+        self.options.cost(&self.views[view], size, access)
+    }
+
+    pub(crate) fn plan_cost(&self, plan: &Plan) -> u128 {
+        let access =
+            |member: &Member| member.navigation().map_or(Access::List, |_| Access::Navigate);
+        match plan {
+            Plan::Formula(members) => members.iter().map(|m| self.cost(m.view, access(m))).sum(),
+            Plan::Provenance(views) => views.iter().map(|&v| self.cost(v, Access::Merge)).sum(),
+        }
     }
 }

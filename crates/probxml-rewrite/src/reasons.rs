@@ -1,24 +1,12 @@
-//! Why a view was not used, and what is missing, in plain words.
-
-use std::collections::BTreeSet;
+//! Why a view was not used, in plain words.
 
 use probxml_pattern::{Budget, Intersection, Pattern};
-use probxml_xpath::Query;
 
-use crate::candidates::{related, rests};
-use crate::factors::EXISTENCE;
-use crate::formula::System;
+use crate::candidates::rests;
 use crate::navigation::Obstacle;
-use crate::nodes::smallest_subset;
 use crate::problem::{Problem, SIMPLIFICATION, Source};
-use crate::report::Missing;
 use crate::search::Search;
 use crate::single::Finding;
-use crate::system::solve;
-use crate::{View, ViewKind, explain};
-
-/// How many views are tried as the one that would complete a formula.
-const SUGGESTIONS: usize = 3;
 
 const ELSEWHERE: &str = "its path does not lead to all answers of the query, or above them";
 
@@ -34,7 +22,10 @@ pub(crate) fn rejection(search: &Search, view: usize, planned: Option<bool>) -> 
         }
         Finding::Answers(_) => "it answers the query too, but costs no less to read".to_owned(),
         Finding::Nodes { source, obstacle, .. } => obstructed(&entry.sources[*source], obstacle),
-        Finding::Undecided(error) => error.to_string(),
+        Finding::Unsupported(error) if problem.error.as_ref() != Some(error) => {
+            format!("its definition cannot be planned over: {error}")
+        }
+        Finding::Unsupported(error) | Finding::Undecided(error) => error.to_string(),
         Finding::Insufficient if entry.unrelated => ELSEWHERE.to_owned(),
         Finding::Insufficient if entry.sources.is_empty() => match entry.alternatives() {
             Some([]) => "it selects nothing in any document".to_owned(),
@@ -70,7 +61,7 @@ fn obstructed(source: &Source, obstacle: &Obstacle) -> String {
                 (view.without_output_predicates(), &mut Budget::new(SIMPLIFICATION));
             let looks =
                 |(_, alone): &(_, Pattern)| alone.is_independent_of(probe, budget) == Ok(false);
-            let culprit = upper.each_predicate().find(looks).map(predicate);
+            let culprit = upper.single_predicates().find(looks).map(predicate);
             format!(
                 "{} can look inside its results, so a stored probability is not independent of \
                  what the query asks there",
@@ -102,7 +93,7 @@ fn insufficient(problem: &Problem, sources: &[Source]) -> Result<String, String>
         else {
             return Err(ELSEWHERE.to_owned());
         };
-        let culprit = pattern.each_predicate().find(|(_, alone)| !leads(alone)).map(predicate);
+        let culprit = pattern.single_predicates().find(|(_, alone)| !leads(alone)).map(predicate);
         let culprit = culprit.as_deref().unwrap_or("a combination of predicates");
         return Err(format!(
             "it requires {culprit}, which the query does not, so it may lack answers"
@@ -118,68 +109,11 @@ fn insufficient(problem: &Problem, sources: &[Source]) -> Result<String, String>
                 return Ok(format!("alone it does not ensure the path `{}`", target.main_branch()));
             }
             if let Some(lack) =
-                target.each_predicate().find(|(_, alone)| !alone.contains(&unfolded))
+                target.single_predicates().find(|(_, alone)| !alone.contains(&unfolded))
             {
                 return Ok(format!("alone it does not check {}", predicate(lack)));
             }
         }
     }
     Ok("alone it does not check the query's predicates together".to_owned())
-}
-
-/// What keeps the system from having a solution.
-#[derive(Default)]
-struct Gap {
-    /// The fewest factors found that would complete it, in words.
-    factors: Vec<String>,
-    /// Definitions of views that may give them.
-    suggestions: Vec<Query>,
-    /// The views that would give the other factors.
-    partners: Vec<usize>,
-}
-
-/// The factors that no formula over the views gives, and a view with which there is a plan.
-/// `with_nodes` are views that give the answer nodes.
-pub(crate) fn missing(problem: &Problem, with_nodes: &[usize]) -> Missing {
-    let Gap { factors, suggestions, partners } = gap(problem).unwrap_or_default();
-    let useful: BTreeSet<_> = with_nodes.iter().chain(&partners).collect();
-    let mut views: Vec<_> = useful.into_iter().map(|&view| problem.views[view].clone()).collect();
-    let copies = problem.views.iter().all(|view| view.kind() == ViewKind::Copy);
-    let kind = if copies { ViewKind::Copy } else { ViewKind::Plain };
-    let completes = |definition: &Query| {
-        views.push(View::new("", definition.clone()).with_kind(kind));
-        let found = Search::new(&Problem::new(problem.query, &views, problem.options)).solution();
-        views.pop();
-        found.is_some()
-    };
-    let view = suggestions.into_iter().take(SUGGESTIONS).find(completes);
-    Missing { factors, view: view.as_ref().unwrap_or(problem.query).to_string() }
-}
-
-fn gap(problem: &Problem) -> Option<Gap> {
-    let budget = &mut problem.budget();
-    let targets = problem.targets()?;
-    let sources = related(problem, targets);
-    let system = System::new(problem, targets, &sources, u128::MAX, budget).ok()?;
-    let equations = system.by_relevance().into_iter().filter_map(|index| system.equation(index));
-    let basis = solve(equations, &system.target, budget).ok()?.basis;
-    let mut solve_given = |given: &[&usize]| {
-        let given = given.iter().map(|&factor| (usize::MAX, std::slice::from_ref(factor)));
-        let solved = solve(given.chain(basis.iter().copied()), &system.target, budget)?;
-        Ok(solved
-            .powers
-            .map(|powers| powers.iter().map(|((name, _), _)| *name).collect::<Vec<_>>()))
-    };
-    let factors: Vec<_> = system.target.iter().collect();
-    let lacking = smallest_subset(&factors, |given| Ok(solve_given(given)?.is_some())).ok()??;
-    let solution = solve_given(&lacking).ok()??;
-    let partners = solution.iter().filter_map(|&index| system.candidates.all.get(index));
-    let query = |factor: usize| system.factors.definitions[factor].to_query();
-    let lacking = lacking.into_iter().rev().copied();
-    let others = lacking.clone().filter(|&factor| factor != EXISTENCE);
-    Some(Gap {
-        factors: lacking.map(|factor| explain::factor(factor, &query(factor))).collect(),
-        suggestions: [EXISTENCE].into_iter().chain(others).map(query).collect(),
-        partners: partners.map(|candidate| candidate.view).collect(),
-    })
 }

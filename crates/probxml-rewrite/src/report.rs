@@ -5,7 +5,7 @@ use std::fmt;
 use probxml_xpath::Query;
 use serde::Serialize;
 
-use crate::{Plan, Rule};
+use crate::{DeterministicRewriting, Plan, Rule};
 
 /// The text lists at most this many unused views. The JSON form has them all.
 const SHOWN_REJECTIONS: usize = 200;
@@ -69,7 +69,7 @@ pub(crate) struct ShownMember {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Factor {
+pub(crate) struct ShownFactor {
     pub(crate) name: String,
     pub(crate) meaning: String,
 }
@@ -90,7 +90,7 @@ pub struct Report {
     pub(crate) views: Vec<String>,
     pub(crate) deterministic_rewriting: Option<String>,
     pub(crate) members: Vec<ShownMember>,
-    pub(crate) factors: Vec<Factor>,
+    pub(crate) factors: Vec<ShownFactor>,
     pub(crate) equations: Vec<String>,
     pub(crate) formula: Option<String>,
     /// The views that each answer the query alone.
@@ -101,6 +101,14 @@ pub struct Report {
     pub(crate) rejections: Vec<Rejection>,
     #[serde(skip)]
     pub(crate) plan: Option<Plan>,
+    #[serde(skip)]
+    pub(crate) rewriting: Option<DeterministicRewriting>,
+    /// The names of the views that would answer if they kept provenance.
+    #[serde(skip)]
+    pub(crate) need_provenance: Vec<String>,
+    /// Why the planner cannot read the query.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) unsupported: Option<String>,
 }
 
 impl Report {
@@ -121,11 +129,18 @@ impl Report {
             limit: None,
             rejections: Vec::new(),
             plan: None,
+            rewriting: None,
+            need_provenance: Vec::new(),
+            unsupported: None,
         }
     }
 
-    pub(crate) fn suggest_provenance(&mut self, views: &[String]) {
-        self.suggestion = Some(format!("store {} with --provenance", views.join(" and ")));
+    /// Words the remedy "store v with provenance" with your program's own name for that setting.
+    #[must_use]
+    pub fn with_provenance_called(mut self, setting: &str) -> Self {
+        let views = self.need_provenance.join(" and ");
+        self.suggestion = (!views.is_empty()).then(|| format!("store {views} with {setting}"));
+        self
     }
 
     /// What the views give of the query.
@@ -136,6 +151,11 @@ impl Report {
     /// The plan, exactly if the verdict is [`Verdict::Rewriting`].
     pub fn plan(&self) -> Option<&Plan> {
         self.plan.as_ref()
+    }
+
+    /// How the views give the answer nodes, if they do.
+    pub fn deterministic_rewriting(&self) -> Option<&DeterministicRewriting> {
+        self.rewriting.as_ref()
     }
 
     /// The reasoning behind the plan.
@@ -166,7 +186,11 @@ impl Report {
             (Verdict::NodesOnly, _) => {
                 "the views give the answer nodes, but no formula for their probabilities".to_owned()
             }
-            (Verdict::None, _) => "the views do not give the answer nodes".to_owned(),
+            (Verdict::None, _) => self
+                .unsupported
+                .as_deref()
+                .unwrap_or("the views do not give the answer nodes")
+                .into(),
             (Verdict::Undecided, _) => {
                 self.limit.as_deref().unwrap_or_default().replace("undecided: ", "")
             }

@@ -3,10 +3,11 @@
 use probxml_pattern::PatternError;
 
 use crate::candidates::related;
-use crate::formula::{Formula, System};
+use crate::cost::Access;
+use crate::formula::{Formula, FormulaSearch};
 use crate::navigation::Route;
 use crate::nodes::{self, Rewriting};
-use crate::problem::{Access, Problem};
+use crate::problem::Problem;
 use crate::single::{Finding, examine_all};
 use crate::{Plan, Rule, Strategy, ViewKind, independent};
 
@@ -130,7 +131,7 @@ impl<'a> Search<'a> {
         sources.retain(|source| cost(source.view) < ceiling);
         let solve = |sources| {
             let budget = &mut problem.budget();
-            let mut system = System::new(problem, targets, sources, ceiling, budget)?;
+            let mut system = FormulaSearch::new(problem, targets, sources, ceiling, budget)?;
             match problem.options.strategy {
                 Strategy::IndependentViews => independent::search(&system, targets, budget),
                 _ => system.cheapest(budget),

@@ -3,8 +3,9 @@
 use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
 use probxml_xpath::{Axis, NameTest, Namespace, NodeTest, Path, Predicate, Query, Step};
 
+use crate::cost::Access;
 use crate::navigation::{Obstacle, Route, route, union};
-use crate::problem::{Access, Problem, Source};
+use crate::problem::{Problem, Source};
 use crate::{Member, Navigation, Plan, Rule};
 
 /// What one view gives of the query.
@@ -19,6 +20,8 @@ pub(crate) enum Finding {
     },
     /// Less than that.
     Insufficient,
+    /// The query or the view uses something that patterns cannot express.
+    Unsupported(PatternError),
     Undecided(PatternError),
 }
 
@@ -42,6 +45,11 @@ pub(crate) fn examine_all(problem: &Problem) -> Vec<Finding> {
 fn examine(problem: &Problem, view: usize, budget: &mut Budget) -> Result<Finding, PatternError> {
     let entry = &problem.entries[view];
     let same = Finding::Answers(Route { rule: Rule::EquivalentView, navigation: None });
+    if let Some(error) = problem.error.iter().chain(&entry.error).find(|error| !error.is_limit())
+        && !matches!(error, PatternError::UnboundPrefix(..))
+    {
+        return Ok(Finding::Unsupported(error.clone()));
+    }
     if problem.views[view].definition() == problem.query {
         return Ok(same);
     }

@@ -15,6 +15,16 @@ pub enum ViewKind {
     Provenance,
 }
 
+impl ViewKind {
+    /// Whether its nodes keep the ids of the source, by which views are joined.
+    pub fn keeps_ids(self) -> bool {
+        match self {
+            ViewKind::Plain | ViewKind::Provenance => true,
+            ViewKind::Copy => false,
+        }
+    }
+}
+
 /// The definition of a view, and what is known of its stored form.
 #[derive(Clone, Debug)]
 pub struct View {
@@ -71,6 +81,11 @@ impl View {
     /// The query whose answers the view stores.
     pub fn definition(&self) -> &Query {
         &self.definition
+    }
+
+    /// The stored size in bytes, if it is known.
+    pub fn size(&self) -> Option<u64> {
+        self.size
     }
 
     /// What the view stores.

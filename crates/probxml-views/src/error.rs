@@ -2,6 +2,8 @@
 
 use probxml_eval::EvalError;
 use probxml_model::SourceError;
+use probxml_rewrite::PlanError;
+use probxml_xpath::Unsupported;
 
 /// Why a view could not be materialised, or a plan not run.
 #[derive(Debug, thiserror::Error)]
@@ -22,6 +24,12 @@ pub enum ViewError {
     /// The plan does not fit the extensions, or they contradict each other.
     #[error("the views do not fit the plan: {0}")]
     Inconsistent(&'static str),
+    /// The plan cannot be run on any views.
+    #[error(transparent)]
+    Plan(#[from] PlanError),
+    /// The definition uses a feature that no plan could read the view by.
+    #[error("no plan could use this view: {0}")]
+    Unsupported(#[from] Unsupported),
 }
 
 impl ViewError {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use probxml_model::{Document, Probability, Source, SourceError};
+use probxml_rewrite::ViewKind;
 
 /// The results of one view over one document, in memory or in storage.
 ///
@@ -10,6 +11,11 @@ use probxml_model::{Document, Probability, Source, SourceError};
 pub trait Extension: Source {
     /// Identifies the document that the view was made from.
     fn fingerprint(&self) -> u128;
+
+    /// The kind of the view, if it is known. A plan that needs another kind is then refused.
+    fn view_kind(&self) -> Option<ViewKind> {
+        None
+    }
 
     /// The number of results.
     fn result_count(&self) -> usize;

@@ -9,6 +9,17 @@ use crate::ViewError;
 /// The most bits in the power whose root is an exact answer.
 const MAX_BITS: u64 = 1 << 24;
 
+/// How far above 1 rounding may carry one float. Anything larger is no probability.
+const ROUNDING: f64 = 1e-9;
+
+pub(crate) const NO_PROBABILITY: ViewError =
+    ViewError::Inconsistent("its formula does not give a probability");
+
+/// A float as a probability, if it is one but for the rounding of this many values.
+pub(crate) fn probability(float: Float, values: f64) -> Result<Probability, ViewError> {
+    if float.to_f64() <= 1.0 + ROUNDING * values { Ok(float.into()) } else { Err(NO_PROBABILITY) }
+}
+
 /// `∏ value^exponent`, as the root of a product of whole powers.
 pub(crate) struct Product {
     powers: Vec<i64>,
@@ -39,7 +50,8 @@ impl Product {
             let factor = value.float().pow(power.unsigned_abs());
             product = if power < 0 { product / factor } else { product * factor };
         }
-        Ok(product.root(self.root).into())
+        let degree: f64 = self.powers.iter().map(|power| power.unsigned_abs() as f64).sum();
+        probability(product.root(self.root), (degree / f64::from(self.root)).max(1.0))
     }
 
     fn exactly<'a>(
@@ -55,7 +67,6 @@ impl Product {
             *side = &*side * &value.pow(power.unsigned_abs() as u32);
         }
         let result = above.checked_div(&below).and_then(|power| power.root(self.root));
-        (result.filter(|result| *result <= Fraction::ONE))
-            .ok_or(ViewError::Inconsistent("its formula does not give a probability"))
+        (result.filter(|result| *result <= Fraction::ONE)).ok_or(NO_PROBABILITY)
     }
 }

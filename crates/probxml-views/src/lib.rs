@@ -31,6 +31,13 @@
 //!     document
 //! }
 //! ```
+//!
+//! With the feature `store`, an extension can be written to a file of `probxml-store` and read back
+//! as a `StoredExtension`. An index, which holds a whole document, is refused there.
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
 
 mod error;
 mod extension;

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use probxml_eval::{EvalError, Evaluator, Options};
 use probxml_model::{Content, Document, NodeId, Probability, Projection, Source, SourceError};
 use probxml_rewrite::{View, ViewKind};
+use probxml_xpath::Consumer;
 
 use crate::{Extension, ViewError};
 
@@ -25,6 +26,7 @@ pub struct Materialized {
     document: Document,
     results: Vec<(u32, Probability)>,
     fingerprint: u128,
+    kind: ViewKind,
     has_nested_results: bool,
 }
 
@@ -39,6 +41,8 @@ impl Materialized {
         fingerprint: u128,
         options: &Options,
     ) -> Result<Self, ViewError> {
+        let _span = tracing::debug_span!("materialise view", view = view.name()).entered();
+        view.definition().check_support(Consumer::TreePatterns)?;
         let evaluator = Evaluator::new(view.definition())?;
         let answers = if options.is_exact() {
             evaluator.answers(source, options)?
@@ -65,6 +69,7 @@ impl Materialized {
             document,
             results: origins.into_iter().zip(probabilities).collect(),
             fingerprint,
+            kind: view.kind(),
             has_nested_results: nodes.windows(2).any(|n| n[1].index() < source.subtree_end(n[0])),
         })
     }
@@ -103,6 +108,10 @@ impl Source for Materialized {
 impl Extension for Materialized {
     fn fingerprint(&self) -> u128 {
         self.fingerprint
+    }
+
+    fn view_kind(&self) -> Option<ViewKind> {
+        Some(self.kind)
     }
 
     fn result_count(&self) -> usize {

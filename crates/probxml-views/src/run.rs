@@ -4,11 +4,13 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use probxml_eval::{Evaluator, Navigator, Options};
-use probxml_model::{Content, Document, NodeId, Probability, Projection, SourceError};
-use probxml_rewrite::{Member, Navigation, Plan};
+use probxml_model::{
+    Content, Document, Float, Fraction, NodeId, Probability, Projection, SourceError,
+};
+use probxml_rewrite::{Member, Navigation, Plan, ViewKind};
 use probxml_xpath::Query;
 
-use crate::formula::Product;
+use crate::formula::{NO_PROBABILITY, Product, probability};
 use crate::{Extension, ViewError};
 
 /// Nodes by origin, ascending, each with a positive probability.
@@ -57,12 +59,17 @@ impl<'a> Found<'a> {
 }
 
 /// Answers `query` by its plan. `extensions` has one for each of [`Plan::views`], in that order.
+///
+/// A plan of your own is run as it stands; [`check_plan`](probxml_rewrite::check_plan) says whether
+/// it answers the query. It is an error if it is malformed, divides by 0 or gives a number above 1.
 pub fn run<'a>(
     query: &Query,
     plan: &Plan,
     extensions: &[&'a dyn Extension],
     options: &Options,
 ) -> Result<Found<'a>, ViewError> {
+    let _span = tracing::debug_span!("run plan", views = extensions.len()).entered();
+    plan.validate()?;
     let views = plan.views();
     if views.len() != extensions.len() {
         return Err(ViewError::Inconsistent("it needs one extension for each view that it uses"));
@@ -89,6 +96,9 @@ pub fn merge_provenance<'a>(
     extensions: &[&'a dyn Extension],
 ) -> Result<Cow<'a, Document>, ViewError> {
     check_sources(extensions)?;
+    if extensions.iter().filter_map(|e| e.view_kind()).any(|kind| kind != ViewKind::Provenance) {
+        return Err(ViewError::Inconsistent("it merges a view that keeps no provenance"));
+    }
     if let [only] = extensions {
         return Ok(only.document()?);
     }
@@ -112,6 +122,10 @@ fn run_formula<'a>(
     extensions: &BTreeMap<usize, &'a dyn Extension>,
     options: &Options,
 ) -> Result<Found<'a>, ViewError> {
+    let mut kinds = extensions.values().filter_map(|extension| extension.view_kind());
+    if members.len() > 1 && kinds.any(|kind| !kind.keeps_ids()) {
+        return Err(ViewError::Inconsistent("it joins a copy, whose nodes have no ids"));
+    }
     // The shortest plain list comes first, so that the others need only give its nodes.
     let mut members: Vec<&Member> = members.iter().collect();
     members.sort_by_key(|m| (m.navigation().is_some(), extensions[&m.view()].result_count()));
@@ -127,7 +141,10 @@ fn run_formula<'a>(
             return Err(ViewError::Inconsistent("a result has probability 0"));
         }
         each.push(match member.navigation() {
-            Some(navigation) => navigate(navigation, extension, results, options)?,
+            Some(navigation) => {
+                let only_filters = member.exponent().0 == 0;
+                navigate(navigation, only_filters, extension, results, options)?
+            }
             None => Found { answers: results, holder: Some(extension), excerpt: None },
         });
     }
@@ -162,6 +179,7 @@ fn join(members: &[Found<'_>], product: &Product) -> Result<Values, ViewError> {
 /// the view's output predicates, selects a node unless a lower match of the view does.
 fn navigate<'a>(
     navigation: &Navigation,
+    only_filters: bool,
     extension: &'a dyn Extension,
     results: Values,
     options: &Options,
@@ -178,10 +196,15 @@ fn navigate<'a>(
     let located = |(origin, weight)| Some((excerpt.find_origin(origin)?, weight));
     let mut starts: Located = results.into_iter().filter_map(located).collect();
     if let Some(divisor) = divisor {
-        let certain = Probability::from(probxml_model::Fraction::ONE);
+        let certain = Probability::from(Fraction::ONE);
         let roots: Vec<_> = starts.iter().map(|start| (start.0, certain.clone())).collect();
         let divisors = divisor.answers(&excerpt, &roots, options)?;
-        // A result without a divisor is one of another branch of a union, and selects nothing.
+        // A result without a divisor is one of another branch of a union, and must select nothing.
+        let mut undivided = starts.clone();
+        undivided.retain(|start| divisors.binary_search_by_key(&start.0, |d| d.0).is_err());
+        if !undivided.is_empty() && !navigator.answers(&excerpt, &undivided, options)?.is_empty() {
+            return Err(ViewError::Inconsistent("it divides by a probability of 0"));
+        }
         let (quotient, stored) = (Product::new(&[(1, 1), (-1, 1)])?, std::mem::take(&mut starts));
         for (node, divisor) in divisors {
             let result = stored.binary_search_by_key(&node, |result| result.0);
@@ -190,6 +213,36 @@ fn navigate<'a>(
             starts.push((node, quotient.of(&[&stored[result].1, &divisor])?));
         }
     }
-    let answers = by_origin(&excerpt, navigator.answers(&excerpt, &starts, options)?);
+    // The values of a filter are never used, so they need not be probabilities.
+    let sums = match only_filters {
+        true => navigator.answers(&excerpt, &starts, options)?,
+        false => checked_sums(&navigator, &excerpt, starts, options)?,
+    };
+    let answers = by_origin(&excerpt, sums);
     Ok(Found { answers, holder: Some(extension), excerpt: Some(excerpt) })
+}
+
+/// The navigator's sums, or an error if one is above 1, as when a plan forgets its lower matches.
+///
+/// Only results that lie inside one another can add up to that much. The navigator caps floats at
+/// 1, so it is given half of each weight, which leaves room to see an excess.
+fn checked_sums(
+    navigator: &Navigator,
+    excerpt: &Document,
+    mut starts: Located,
+    options: &Options,
+) -> Result<Located, ViewError> {
+    if !starts.windows(2).any(|pair| pair[1].0.index() < excerpt.subtree_end(pair[0].0)) {
+        return Ok(navigator.answers(excerpt, &starts, options)?);
+    }
+    let two = Float::ONE + Float::ONE;
+    if !options.is_exact() {
+        starts.iter_mut().for_each(|start| start.1 = (start.1.float() / two).into());
+    }
+    let check = |(node, sum): (NodeId, Probability)| match sum.exact() {
+        Some(exact) if *exact <= Fraction::ONE => Ok((node, sum)),
+        Some(_) => Err(NO_PROBABILITY),
+        None => Ok((node, probability(sum.float() * two, 1.0)?)),
+    };
+    navigator.answers(excerpt, &starts, options)?.into_iter().map(check).collect()
 }

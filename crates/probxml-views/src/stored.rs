@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use probxml_model::{Content, Document, Probability, Projection, Source, SourceError};
+use probxml_rewrite::ViewKind;
 use probxml_store::{EncodedPart, Error, Part, Role, Store};
 
 use crate::{Extension, Materialized};
@@ -36,6 +37,7 @@ impl Materialized {
 pub struct StoredExtension {
     part: Part,
     fingerprint: u128,
+    kind: Option<ViewKind>,
 }
 
 impl StoredExtension {
@@ -46,7 +48,14 @@ impl StoredExtension {
         if store.role() != Role::View {
             return Err(Error::InvalidArgument("only a view file holds the results of a view"));
         }
-        Ok(StoredExtension { part: store.part(part)?, fingerprint })
+        Ok(StoredExtension { part: store.part(part)?, fingerprint, kind: None })
+    }
+
+    /// Says what kind of view it is, which the store does not know. Without that, nothing keeps a
+    /// hand-built plan from merging a plain view or joining a copy, and giving wrong numbers.
+    #[must_use]
+    pub fn with_kind(self, kind: ViewKind) -> Self {
+        StoredExtension { kind: Some(kind), ..self }
     }
 }
 
@@ -63,6 +72,10 @@ impl Source for StoredExtension {
 impl Extension for StoredExtension {
     fn fingerprint(&self) -> u128 {
         self.fingerprint
+    }
+
+    fn view_kind(&self) -> Option<ViewKind> {
+        self.kind
     }
 
     fn result_count(&self) -> usize {

@@ -1,15 +1,12 @@
 //! Which views to store for a workload.
 //!
-//! The candidates are the queries themselves and their prefixes, with and without predicates. Each
-//! is materialised to learn its size. They are then taken greedily by the work they save for each
-//! byte, with the planner deciding which queries they serve. Work is counted in nodes read.
-
-use std::collections::HashSet;
+//! The planner names the candidates and chooses among them, by its own cost model. This module
+//! materialises each candidate to learn its size, and counts the nodes that the choice saves.
 
 use probxml_eval::Evaluator;
 use probxml_model as model;
-use probxml_rewrite::{self as rewrite, Plan, Verdict, ViewKind};
-use probxml_xpath::{self as xpath, Path, Step};
+use probxml_rewrite::{self as rewrite, Plan, Recommendation, ViewKind, Workload};
+use probxml_xpath as xpath;
 use rayon::prelude::*;
 
 use crate::{Document, Error, Query, Result, Sources, ViewDefinition};
@@ -45,68 +42,26 @@ pub struct Proposal {
     pub serves: Vec<usize>,
 }
 
-struct Candidate {
+/// A candidate, as measured on the document.
+struct Measured {
     view: rewrite::View,
-    bytes: u64,
     results: u64,
     nodes: u64,
-    /// The queries that it might take part in answering.
-    relevant: Vec<usize>,
-}
-
-struct Advisor<'a> {
-    queries: &'a [Query],
-    candidates: Vec<Candidate>,
-    /// The cost of a query without views.
-    direct: u64,
 }
 
 /// Proposes the views of `document` that save the most for `queries`, and fit in `budget` bytes.
 /// A query that is listed twice counts twice.
 pub fn advise(document: &Document, queries: &[Query], budget: u64) -> Result<Advice> {
-    let direct = document.model()?.node_count() as u64;
-    let measured =
-        definitions(queries).into_par_iter().map(|view| measure(view, document, queries, budget));
+    let workload = Workload::new(queries.iter().map(|q| (&q.syntax, &q.options.planning)));
+    let measured = workload.candidates().into_par_iter().map(|v| measure(&v, document, budget));
     // A view that reaches a limit is no candidate, and no reason to give no advice.
     let measured = measured.filter(|result| !result.as_ref().is_err_and(Error::is_limit));
-    let candidates = measured.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-    let advisor = Advisor { queries, candidates, direct };
-    // Saving for each byte can be fooled by one large, valuable view; plain saving cannot.
-    let choices = [true, false].map(|per_byte| advisor.greedy(budget, per_byte));
-    let best = choices.into_iter().min_by_key(|chosen| advisor.total(chosen));
-    Ok(advisor.describe(&best.unwrap_or_default()))
-}
-
-fn definitions(queries: &[Query]) -> Vec<rewrite::View> {
-    let mut all: Vec<xpath::Query> = queries.iter().map(|query| query.syntax.clone()).collect();
-    for query in queries {
-        let xpath::Query::Path(path) = &query.syntax else { continue };
-        for length in 1..=path.steps().len() {
-            for predicates_until in [0, length - 1, length] {
-                let steps = path.steps()[..length].iter().enumerate().map(|(index, step)| {
-                    let kept = if index < predicates_until { step.predicates() } else { &[] };
-                    Step::new(step.axis(), step.test().clone(), kept.to_vec())
-                });
-                all.push(Path::new(steps.collect()).into());
-            }
-        }
-    }
-    let mut seen = HashSet::new();
-    all.retain(|definition| seen.insert(definition.to_string()));
-    let mut views = Vec::new();
-    for definition in all {
-        let view = rewrite::View::new("", definition);
-        let nodes_only = |query: &Query| verdict(query, &view) == Verdict::NodesOnly;
-        views.extend(
-            queries.iter().any(nodes_only).then(|| view.clone().with_kind(ViewKind::Provenance)),
-        );
-        views.push(view);
-    }
-    views
-}
-
-fn verdict(query: &Query, view: &rewrite::View) -> Verdict {
-    rewrite::plan(&query.syntax, std::slice::from_ref(view), &query.options.planning).verdict()
+    let measured: Vec<_> = measured.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+    let everything =
+        ViewDefinition::new("*")?.materialize("", &Sources::new().document(document))?;
+    let candidates: Vec<_> = measured.iter().map(|candidate| candidate.view.clone()).collect();
+    let chosen = workload.choose(&candidates, everything.byte_len() + path_bytes(document), budget);
+    Ok(describe(&chosen, &measured, document.model()?.node_count() as u64))
 }
 
 /// The nodes in the subtrees of a view's results, and the bytes of their values.
@@ -123,13 +78,13 @@ fn content_size(document: &model::Document, definition: &xpath::Query) -> Result
     Ok((nodes, values))
 }
 
+/// What a view in a file takes beyond one in memory.
+fn path_bytes(document: &Document) -> u64 {
+    PATH_BYTES + 2 * crate::files::absolute(document.name().as_ref()).as_os_str().len() as u64
+}
+
 /// `None` if the view passes the budget.
-fn measure(
-    view: rewrite::View,
-    document: &Document,
-    queries: &[Query],
-    budget: u64,
-) -> Result<Option<Candidate>> {
+fn measure(view: &rewrite::View, document: &Document, budget: u64) -> Result<Option<Measured>> {
     // The values alone rule out most large views, without the work of making them.
     let (nodes, values) = content_size(document.model()?, view.definition())?;
     if values > budget {
@@ -137,103 +92,42 @@ fn measure(
     }
     let definition = ViewDefinition::from(view.definition().clone()).kind(view.kind());
     let stored = definition.materialize("", &Sources::new().document(document))?;
-    let bytes = stored.byte_len()
-        + PATH_BYTES
-        + 2 * crate::files::absolute(document.name().as_ref()).as_os_str().len() as u64;
-    let label = |query: &xpath::Query| {
-        query.names().iter().filter_map(|n| n.local().map(str::to_owned)).collect::<HashSet<_>>()
-    };
-    let own = label(view.definition());
-    let relevant =
-        (0..queries.len()).filter(|&query| own.is_subset(&label(&queries[query].syntax))).collect();
-    let results = stored.result_count() as u64;
-    Ok((bytes <= budget).then(|| Candidate {
-        view: stored.for_planner(),
-        bytes,
-        results,
-        nodes,
-        relevant,
-    }))
+    let (bytes, results) = (stored.byte_len() + path_bytes(document), stored.result_count() as u64);
+    let view = stored.for_planner().with_size(bytes);
+    Ok((bytes <= budget).then_some(Measured { view, results, nodes }))
 }
 
-impl Advisor<'_> {
-    /// The cost of a query with these candidates stored, and those that its plan uses.
-    fn cost(&self, query: usize, chosen: &[usize]) -> (u64, Vec<usize>) {
-        let chosen: Vec<usize> = chosen
-            .iter()
-            .copied()
-            .filter(|&c| self.candidates[c].relevant.contains(&query))
-            .collect();
-        let views: Vec<_> = chosen.iter().map(|&c| self.candidates[c].view.clone()).collect();
-        let query = &self.queries[query];
-        let report = rewrite::plan(&query.syntax, &views, &query.options.planning);
-        let Some(plan) = report.plan() else { return (self.direct, Vec::new()) };
-        let used: Vec<usize> = plan.views().into_iter().map(|view| chosen[view]).collect();
-        let cost = match plan {
-            Plan::Formula(members) => (members.iter())
-                .map(|member| {
-                    (&self.candidates[chosen[member.view()]], member.navigation().is_some())
-                })
-                .map(|(view, navigates)| if navigates { view.nodes } else { view.results })
-                .sum(),
-            _ => used.iter().map(|&c| self.candidates[c].nodes).sum::<u64>(),
-        };
-        (cost.min(self.direct), used)
-    }
+/// The nodes that a plan reads. They are reported to the user, and decide nothing.
+fn nodes_read(plan: &Plan, measured: &[Measured]) -> u64 {
+    let Plan::Formula(members) = plan else {
+        return plan.views().into_iter().map(|view| measured[view].nodes).sum();
+    };
+    let each = members.iter().map(|member| match member.navigation() {
+        Some(_) => measured[member.view()].nodes,
+        None => measured[member.view()].results,
+    });
+    each.sum()
+}
 
-    fn total(&self, chosen: &[usize]) -> u64 {
-        (0..self.queries.len()).map(|query| self.cost(query, chosen).0).sum()
-    }
-
-    fn greedy(&self, budget: u64, per_byte: bool) -> Vec<usize> {
-        let mut chosen: Vec<usize> = Vec::new();
-        // Each round lowers the total cost, and the cap keeps the rounds few.
-        for _ in 0..2 * self.queries.len() {
-            let (costs, used): (Vec<u64>, Vec<Vec<usize>>) =
-                (0..self.queries.len()).map(|q| self.cost(q, &chosen)).unzip();
-            chosen.retain(|candidate| used.iter().any(|used| used.contains(candidate)));
-            let left = budget - chosen.iter().map(|&c| self.candidates[c].bytes).sum::<u64>();
-            let worth = |(index, candidate): (usize, &Candidate)| {
-                let with = [&chosen[..], &[index]].concat();
-                let saved = |&query: &usize| costs[query] as f64 - self.cost(query, &with).0 as f64;
-                let saving: f64 = candidate.relevant.iter().map(saved).sum();
-                (saving / if per_byte { candidate.bytes as f64 } else { 1.0 }, index)
-            };
-            let fitting = self
-                .candidates
-                .par_iter()
-                .enumerate()
-                .filter(|(i, c)| c.bytes <= left && !chosen.contains(i));
-            match fitting.map(worth).max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1))) {
-                Some((worth, index)) if worth > 0.0 => chosen.push(index),
-                _ => break,
-            }
+fn describe(chosen: &Recommendation, measured: &[Measured], document_nodes: u64) -> Advice {
+    let plans = chosen.plans();
+    let propose = |(&index, number): (&usize, usize)| {
+        let view = &measured[index].view;
+        let reads = |plan: &Plan| plan.views().contains(&index);
+        Proposal {
+            name: format!("{}-{number}", output_name(view.definition())),
+            xpath: view.definition().to_string(),
+            kind: view.kind(),
+            bytes: view.size().unwrap_or_default(),
+            serves: (0..plans.len()).filter(|&q| plans[q].as_ref().is_some_and(reads)).collect(),
         }
-        chosen
-    }
-
-    fn describe(&self, chosen: &[usize]) -> Advice {
-        let queries = 0..self.queries.len();
-        let used: Vec<Vec<usize>> =
-            queries.clone().map(|query| self.cost(query, chosen).1).collect();
-        let mut views: Vec<Proposal> = Vec::new();
-        for index in chosen {
-            let Candidate { view, bytes, .. } = &self.candidates[*index];
-            let serves: Vec<usize> =
-                queries.clone().filter(|&query| used[query].contains(index)).collect();
-            if !serves.is_empty() {
-                let name = format!("{}-{}", output_name(view.definition()), views.len() + 1);
-                let xpath = view.definition().to_string();
-                views.push(Proposal { name, xpath, kind: view.kind(), bytes: *bytes, serves });
-            }
-        }
-        let without = (self.direct * self.queries.len() as u64).max(1) as f64;
-        let saving = if views.is_empty() { 0.0 } else { 1.0 - self.total(chosen) as f64 / without };
-        Advice {
-            views,
-            unserved: queries.filter(|&query| used[query].is_empty()).collect(),
-            saving,
-        }
+    };
+    let saved = |plan| document_nodes.saturating_sub(nodes_read(plan, measured));
+    let saved: u64 = plans.iter().flatten().map(saved).sum();
+    Advice {
+        views: chosen.views().iter().zip(1..).map(propose).collect(),
+        unserved: (0..plans.len()).filter(|&query| plans[query].is_none()).collect(),
+        saving: saved as f64 / (document_nodes * plans.len() as u64).max(1) as f64,
     }
 }
 

@@ -102,7 +102,7 @@ impl Definitions {
         if let Some(kind) = self.kind.chosen() {
             views = views.into_iter().map(|view| view.with_kind(kind)).collect();
         }
-        Ok((rewrite::plan(&query, &views, &planning), views))
+        Ok((rewrite::plan(&query, &views, &planning).with_provenance_called("--provenance"), views))
     }
 }
 

@@ -4,6 +4,7 @@ mod choices;
 mod examples;
 mod execute;
 mod random;
+mod toolkit;
 
 use probxml_rewrite::{Options, Report, View, plan};
 

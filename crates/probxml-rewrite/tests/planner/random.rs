@@ -12,7 +12,7 @@ use probxml_xpath::Query;
 
 use crate::execute::{ancestors, execute};
 
-fn case(rng: &mut Rng, rich: bool) -> (Query, Vec<View>) {
+pub(crate) fn case(rng: &mut Rng, rich: bool) -> (Query, Vec<View>) {
     let first = Sketch::random(rng, rich);
     let (form, count) = (rng.u8(..if rich { 6 } else { 1 }), [1, 2, 3, 4, 6][rng.usize(..5)]);
     let (first, second) = match form {
@@ -39,7 +39,7 @@ fn case(rng: &mut Rng, rich: bool) -> (Query, Vec<View>) {
 }
 
 /// A document shaped after the query, or after a view, whose other results must not become answers.
-fn document(rng: &mut Rng, query: &Query, views: &[View]) -> Document {
+pub(crate) fn document(rng: &mut Rng, query: &Query, views: &[View]) -> Document {
     let model = if rng.u8(..4) > 0 { query } else { views[rng.usize(..views.len())].definition() };
     Shape::matching(rng, model).uncertain(rng, 6)
 }

@@ -21,7 +21,9 @@ pub fn pattern(query: &Query) -> String {
 pub fn plan(query: &Query, plan: &Plan, views: &[View]) -> String {
     let mut graph = Graph::new();
     let draw_view = |graph: &mut Graph, index: usize| {
-        let view = &views[index];
+        let Some(view) = views.get(index) else {
+            return graph.node(&format!("missing view {index}"), GREY);
+        };
         graph.framed(&format!("view {}", view.name()), |graph| graph.query(view.definition()).1)
     };
     let (ends, operation): (Vec<usize>, String) = match plan {
@@ -37,10 +39,11 @@ pub fn plan(query: &Query, plan: &Plan, views: &[View]) -> String {
             });
             (ends.collect(), formula(members, views))
         }
-        _ => {
+        Plan::Provenance(_) => {
             let ends = plan.views().into_iter().map(|view| draw_view(&mut graph, view));
             (ends.collect(), "merge by id, and evaluate".to_owned())
         }
+        _ => (Vec::new(), "a plan of a kind that cannot be drawn".to_owned()),
     };
     let combine = graph.node(&operation, GREY);
     ends.into_iter().for_each(|end| graph.edge(end, combine, "", FLOW));
@@ -59,7 +62,7 @@ fn formula(members: &[Member], views: &[View]) -> String {
                 (numerator, 1) => format!("^{numerator}"),
                 (numerator, denominator) => format!("^({numerator}/{denominator})"),
             };
-            format!("Pr({}{compensated}){power}", views[member.view()].name())
+            format!("Pr({}{compensated}){power}", views.get(member.view()).map_or("?", View::name))
         });
     let join = if members.len() > 1 { "intersect by id\n" } else { "" };
     join.to_owned() + &factors.collect::<Vec<_>>().join(" × ")

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use probxml_model::{Content, Source};
-use probxml_rewrite::{Plan, Report, Verdict, ViewKind};
+use probxml_rewrite::{self as rewrite, Plan, Request};
+use probxml_views::StoredExtension;
 use probxml_xpath as xpath;
 
 use crate::message::{Control, Message};
 use crate::notes::{Level, Note};
 use crate::remarks::{Remarks, Scoring, looks_scored};
-use crate::views::StoredExtension;
 use crate::{Error, ErrorKind, Query, Result, View, Views};
 
 /// An error lists the reasons of at most this many views.
@@ -202,66 +202,44 @@ fn choose(
     group: &[View],
     need: Need,
 ) -> Result<(Method, Vec<View>), (Message, bool)> {
-    let needs_worlds = !query.evidence.is_empty() || query.options.estimate.is_some();
-    if needs_worlds || need == Need::AnyAnswer {
-        match witnesses(query, group) {
-            Ok(views) => return Ok((Method::Merge, views)),
-            Err((reason, undecided)) if needs_worlds => {
-                let needed = Message::from("evidence and estimates need views made with ")
-                    .control(Control::Provenance)
-                    .then(" that cover the query and the evidence\n");
-                return Err((needed.then(reason), undecided));
-            }
-            Err(_) => {}
-        }
-    }
-    let exact = query.options.evaluation.is_exact();
-    let (usable, floats): (Vec<View>, Vec<View>) =
-        group.iter().cloned().partition(|view| !exact || view.has_exact_fractions());
-    let report = Views::plan_over(&usable, &query.syntax, &query.options.planning);
-    let Some(plan) = report.plan() else {
-        let (mut reason, undecided) = explain(&report, &usable);
-        if !floats.is_empty() {
-            let views = list(&floats);
-            reason = Message::from(format!(
-                "the fractions of {views} were too long to keep; add it again with "
-            ))
-            .control(Control::ExactView)
-            .then("\n")
-            .then(reason);
-        }
-        return Err((reason, undecided));
+    let need = match need {
+        _ if query.options.estimate.is_some() => rewrite::Need::Worlds,
+        Need::Answers => rewrite::Need::Answers,
+        Need::AnyAnswer => rewrite::Need::AnyAnswer,
     };
-    let used = plan.views().into_iter().map(|view| usable[view].clone()).collect();
-    Ok((Method::Plan(plan.clone()), used))
+    let exact = query.options.evaluation.is_exact();
+    let request = Request::new(&query.syntax).given(&query.evidence).need(need).exact(exact);
+    let views: Vec<_> = group.iter().map(View::for_planner).collect();
+    match request.select(&views, &query.options.planning) {
+        Ok(selection) => {
+            let method = selection.plan().cloned().map_or(Method::Merge, Method::Plan);
+            Ok((method, selection.views().iter().map(|&view| group[view].clone()).collect()))
+        }
+        Err(refusal) => Err((with_remedies(&refusal, group), refusal.is_undecided())),
+    }
 }
 
-/// Provenance views whose merge has the worlds of the source, as far as the query and its evidence see.
-fn witnesses(query: &Query, group: &[View]) -> Result<Vec<View>, (Message, bool)> {
-    let views: Vec<View> =
-        group.iter().filter(|view| view.kind() == ViewKind::Provenance).cloned().collect();
-    let mut used = std::collections::BTreeSet::new();
-    for part in query.evidence.iter().flat_map(|e| e.queries()).chain([&query.syntax]) {
-        let report = Views::plan_over(&views, part, &query.options.planning);
-        let plan = report.plan().ok_or_else(|| {
-            let (reason, undecided) = explain(&report, &views);
-            (Message::from(format!("{part}: ")).then(reason), undecided)
-        })?;
-        used.extend(plan.views());
+/// The planner's reason, with the controls that a front end has its own words for.
+fn with_remedies(refusal: &rewrite::Refusal, group: &[View]) -> Message {
+    let mut message = Message::default();
+    if refusal.needs_worlds() {
+        message = (message.then("evidence and estimates need views made with "))
+            .control(Control::Provenance)
+            .then(" that cover the query and the evidence\n");
     }
-    Ok(used.into_iter().map(|view| views[view].clone()).collect())
-}
-
-fn explain(report: &Report, views: &[View]) -> (Message, bool) {
-    let mut reason = Message::from(report.summary());
-    for rejection in report.rejections().iter().take(MAX_REASONS) {
-        reason =
-            reason.then(format!("\n  {}: {}", views[rejection.view()].name(), rejection.reason()));
+    let inexact: Vec<_> = refusal.inexact_views().iter().map(|&view| group[view].clone()).collect();
+    if !inexact.is_empty() {
+        let views = list(&inexact);
+        message = message
+            .then(format!("the fractions of {views} were too long to keep; add it again with "))
+            .control(Control::ExactView)
+            .then("\n");
     }
-    if report.verdict() == Verdict::NodesOnly {
-        let missing = report.missing_view().map(|view| format!("add the view {view}, or "));
+    message = message.then(refusal.reason());
+    if refusal.provenance_would_help() {
+        let missing = refusal.missing_view().map(|view| format!("add the view {view}, or "));
         let remedy = format!("\n  remedy: {}store the views with ", missing.unwrap_or_default());
-        reason = reason.then(remedy).control(Control::Provenance);
+        message = message.then(remedy).control(Control::Provenance);
     }
-    (reason, report.verdict() == Verdict::Undecided)
+    message
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use probxml_model::{Content, Document};
+use probxml_model::Document;
 use probxml_rewrite::{self as rewrite, ViewKind};
 use probxml_store::{EncodedPart, Role, Writer};
 use probxml_views::Materialized;
@@ -159,21 +159,13 @@ impl ViewDefinition {
         }
         let view = rewrite::View::new("", self.query.clone()).with_kind(self.kind);
         let extension = Materialized::new(&view, document, info.fingerprint(), &options)?;
-        let (content, results) = (extension.content(), extension.probabilities());
-        let floats: Vec<_> = results.iter().map(|(origin, p)| (*origin, p.float())).collect();
-        let fractions: Option<Vec<_>> =
-            results.iter().map(|result| result.1.exact().cloned()).collect();
         let metadata = metadata::encode(info)?;
-        let encode = |content: &Document| {
-            EncodedPart::new(&metadata, content, &floats, fractions.as_deref())
-        };
-        let (part, mut provenance_bytes) = (encode(content)?, 0);
+        let (part, mut provenance_bytes) = (extension.encode(&metadata)?, 0);
         if self.kind == ViewKind::Provenance {
-            let nodes = results.iter().filter_map(|result| content.find_origin(result.0));
-            let plain = encode(&content.extract(nodes, Content::Subtree))?;
-            provenance_bytes = part.byte_len().saturating_sub(plain.byte_len());
+            provenance_bytes = part.byte_len().saturating_sub(extension.plain_byte_len(&metadata)?);
         }
-        let (nested, floats_only) = (extension.has_nested_results(), fractions.is_none());
-        Ok(Piece { part, results: results.len(), nested, floats_only, provenance_bytes })
+        let (results, nested) = (extension.probabilities().len(), extension.has_nested_results());
+        let floats_only = !extension.has_exact_fractions();
+        Ok(Piece { part, results, nested, floats_only, provenance_bytes })
     }
 }

@@ -13,7 +13,6 @@ use probxml_rewrite::{self as rewrite, Report, Verdict};
 pub use definition::ViewDefinition;
 pub use folder::ViewFolder;
 pub(crate) use metadata::PartInfo;
-pub(crate) use view::StoredExtension;
 pub use view::{Freshness, View};
 
 use crate::{Error, Query, Result};
@@ -85,7 +84,7 @@ impl Views {
         Views::new(groups.into_iter().next().unwrap_or_default())
     }
 
-    pub(crate) fn plan_over(
+    fn plan_over(
         views: &[View],
         query: &probxml_xpath::Query,
         options: &rewrite::Options,

@@ -1,14 +1,13 @@
 //! One open view.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use probxml_model::{self as model, Content, Probability, Projection, Source, SourceError};
+use probxml_model::Projection;
 use probxml_rewrite::{self as rewrite, ViewKind};
-use probxml_store::{Part, Role, Store};
-use probxml_views::Extension;
+use probxml_store::{Role, Store};
+use probxml_views::StoredExtension;
 use probxml_xpath as xpath;
 
 use super::metadata::{PartInfo, Summary};
@@ -192,6 +191,7 @@ impl View {
             .with_kind(self.kind())
             .with_size(self.byte_len())
             .with_nested_results(self.has_nested_results())
+            .with_exact_fractions(self.has_exact_fractions())
     }
 
     pub(super) fn with_notes(self, notes: Vec<Note>) -> Self {
@@ -272,7 +272,7 @@ impl View {
     }
 
     pub(crate) fn extension(&self, part: usize, fingerprint: u128) -> Result<StoredExtension> {
-        Ok(StoredExtension { part: self.store().part(part)?, fingerprint })
+        Ok(StoredExtension::open(self.store(), part, fingerprint)?.with_kind(self.kind()))
     }
 }
 
@@ -299,57 +299,5 @@ fn examine(input: &Input, reader: &Reader, parse: bool) -> Result<(u128, bool)> 
 impl fmt::Debug for View {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}={}", self.name(), self.xpath())
-    }
-}
-
-/// A view's results over one document, in storage.
-pub(crate) struct StoredExtension {
-    part: Part,
-    fingerprint: u128,
-}
-
-impl Source for StoredExtension {
-    fn project(&self, projection: &Projection) -> Result<Cow<'_, model::Document>, SourceError> {
-        self.part.project(projection)
-    }
-
-    fn fetch(
-        &self,
-        origins: &[u32],
-        content: Content,
-    ) -> Result<Cow<'_, model::Document>, SourceError> {
-        self.part.fetch(origins, content)
-    }
-}
-
-impl Extension for StoredExtension {
-    fn fingerprint(&self) -> u128 {
-        self.fingerprint
-    }
-
-    fn result_count(&self) -> usize {
-        self.part.result_count()
-    }
-
-    fn results(
-        &self,
-        exact: bool,
-        among: Option<&[u32]>,
-    ) -> Result<Option<Vec<(u32, Probability)>>, SourceError> {
-        let among = among.filter(|_| !exact);
-        let floats = among
-            .map_or_else(|| self.part.results(), |only| self.part.results_among(only))?
-            .into_iter();
-        if !exact {
-            return Ok(Some(floats.map(|(origin, float)| (origin, float.into())).collect()));
-        }
-        let fractions = self.part.exact_results()?.or((floats.len() == 0).then(Vec::new));
-        Ok(fractions.map(|all| {
-            floats.zip(all).map(|((origin, _), exact)| (origin, exact.into())).collect()
-        }))
-    }
-
-    fn document(&self) -> Result<Cow<'_, model::Document>, SourceError> {
-        Ok(Cow::Owned(self.part.document()?))
     }
 }
