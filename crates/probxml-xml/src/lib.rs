@@ -3,7 +3,8 @@
 //! [`read`] takes the bytes of a file in any common encoding, gzipped or not, checks that they are
 //! well-formed XML, and builds a [`Document`](probxml_model::Document). Uncertainty comes from
 //! elements in the namespace [`NAMESPACE`], or from scores that a [`Rule`] points to. The rules of
-//! each [`Format`] are built in. Nothing outside the given bytes is ever opened.
+//! each [`Format`] are built in. Nothing outside the given bytes is ever opened. The module
+//! [`events`] builds a document from another parser, and reads a file without building one.
 //!
 //! ```
 //! use probxml_xml::{Format, ReadOptions};
@@ -57,3 +58,7 @@ pub use write::{write, write_indented, write_subtree};
 
 /// The namespace of `mux`, `ind`, `det`, `exp` and their attributes.
 pub const NAMESPACE: &str = "urn:probxml:1";
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

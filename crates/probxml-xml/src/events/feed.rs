@@ -7,6 +7,8 @@ use crate::sink::{Attributes, Sink};
 use crate::syntax::{check_characters, is_local_name, is_space};
 use crate::{limits, scan};
 
+const XML: &str = "http://www.w3.org/XML/1998/namespace";
+
 /// Gives the whole of `source` to `sink`.
 pub(crate) fn feed(source: &dyn Source, sink: &mut impl Sink) -> Result<()> {
     let mut feed = Feed {
@@ -55,6 +57,7 @@ impl<S: Sink> Feed<'_, S> {
         }
         // Only what XML can say is let in, so that the document can be written and read back.
         let is_valid = is_local_name(local)
+            && (prefix == "xml") == (namespace == XML)
             && match prefix {
                 "" => !is_attribute || (namespace.is_empty() && local != "xmlns"),
                 _ => is_local_name(prefix) && prefix != "xmlns" && !namespace.is_empty(),
@@ -64,19 +67,35 @@ impl<S: Sink> Feed<'_, S> {
             return Err(Fault::new(self.at, message));
         }
         self.check_text(namespace)?;
+        // A source need not announce its namespaces, but they tell the format.
+        if !namespace.is_empty() && prefix != "xml" {
+            self.sink.declare_namespace(prefix, namespace, self.at)?;
+        }
         let meaning = self.sink.meaning(prefix, namespace, local, is_attribute, self.at)?;
         self.meanings.push(meaning);
         Ok(meaning)
     }
 
-    fn check_distinct(&self, attributes: &[Attribute<'_>]) -> Result<()> {
+    /// In one tag, no attribute comes twice, and no prefix has two namespaces.
+    fn check_distinct(&self, element: Name<'_>, attributes: &[Attribute<'_>]) -> Result<()> {
         let mut names: Vec<Name<'_>> = attributes.iter().map(Attribute::name).collect();
         names.sort_unstable_by_key(|name| (name.local(), name.namespace()));
         let are_same = |pair: &&[Name<'_>]| {
             (pair[0].local(), pair[0].namespace()) == (pair[1].local(), pair[1].namespace())
         };
-        names.windows(2).find(are_same).map_or(Ok(()), |pair| {
-            Err(Fault::new(self.at, format!("the attribute {} is given twice", pair[1].shown())))
+        if let Some(pair) = names.windows(2).find(are_same) {
+            let message = format!("the attribute {} is given twice", pair[1].shown());
+            return Err(Fault::new(self.at, message));
+        }
+        names.push(element);
+        names.retain(|name| !name.prefix().is_empty());
+        names.sort_unstable_by_key(Name::prefix);
+        let clash = |pair: &&[Name<'_>]| {
+            pair[0].prefix() == pair[1].prefix() && pair[0].namespace() != pair[1].namespace()
+        };
+        names.windows(2).find(clash).map_or(Ok(()), |pair| {
+            let message = format!("the prefix of {} has two namespaces here", pair[1].shown());
+            Err(Fault::new(self.at, message))
         })
     }
 
@@ -88,7 +107,7 @@ impl<S: Sink> Feed<'_, S> {
             return Err(Fault::new(self.at, "a second root element; a document has only one"));
         }
         self.depth += 1;
-        self.check_distinct(attributes)?;
+        self.check_distinct(name, attributes)?;
         let element = self.meaning(name, false)?;
         let (mut meanings, mut written) = (Vec::new(), Vec::new());
         self.values.clear();

@@ -40,6 +40,7 @@ struct Frame {
     is_in_one_of: bool,
     /// Whether it is an interpretation, or part of an application's data in one.
     is_data: bool,
+    has_score_inside: bool,
     /// Where its members begin in `members`.
     first_member: usize,
 }
@@ -112,7 +113,14 @@ impl Emma {
             }
         }
         let (is_data, first_member) = (is_data || role == Role::Interpretation, self.members.len());
-        self.open.push(Frame { role, member, is_in_one_of, is_data, first_member });
+        self.open.push(Frame {
+            role,
+            member,
+            is_in_one_of,
+            is_data,
+            has_score_inside: false,
+            first_member,
+        });
         Ok(())
     }
 
@@ -137,10 +145,13 @@ impl Emma {
         if let Some((score, _)) = closed.user_score {
             frame.member.score = Some(score);
         }
+        if let Some(parent) = self.open.last_mut() {
+            parent.has_score_inside |= frame.has_score_inside || frame.member.score.is_some();
+        }
         let is_container = frame.role != Role::Interpretation;
         let has_scored_members = members.iter().any(|member| member.score.is_some());
         // Outside every choice, a container's score says nothing that its members' do not.
-        if is_ours && is_container && has_scored_members && !frame.is_in_one_of {
+        if is_ours && is_container && frame.has_score_inside && !frame.is_in_one_of {
             self.unused += u64::from(frame.member.score.take().is_some());
         }
         if is_ours && (!is_container || frame.member.score.is_some()) {

@@ -50,7 +50,7 @@ impl Entry {
         let (Counts { files, files_without_scores, .. }, title) = (&self.counts, self.title());
         let subject = match (files_without_scores, files) {
             (0, _) => return None,
-            (_, 1) => format!("this {title} file has"),
+            (_, 1) => format!("the {title} file has"),
             (1, _) => format!("1 of {files} {title} files has"),
             (some, _) => format!("{some} of {files} {title} files have"),
         };
@@ -122,18 +122,19 @@ impl Entry {
                     "in {title}, {groups} a lower score than the members, which were lowered to fit"
                 ))
             }),
-            some(counts.inseparable, "alternative reading exists|alternative readings exist").map(
+            some(counts.inseparable, "alternative reading gets|alternative readings get").map(
                 |readings| {
+                    let whole =
+                        if self.format() == Some(Format::Emma) { "lattice" } else { "word" };
                     Remark::note(format!(
-                        "in {title}, {readings} whenever the word or interpretation around does, \
-                         and with its probability"
+                        "in {title}, {readings} the probability of the whole {whole}"
                     ))
                 },
             ),
             some(counts.files_with_levels, "file has|files have").map(|files| {
                 Remark::note(format!(
                     "{files} {title} readings at several levels, such as line and word, which are \
-                     separate choices; a query over more than one level counts the same text twice"
+                     separate choices; ask about one level, or the same text counts twice"
                 ))
             }),
         ];

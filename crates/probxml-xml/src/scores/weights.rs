@@ -170,6 +170,8 @@ impl Weights {
                 }
                 self.counts[account].groups_in_order += 1;
                 winner = Some(0);
+            } else {
+                self.counts[account].certain += u64::from(winner.is_some());
             }
             self.first_at.get_or_insert(at);
             match winner {
@@ -199,7 +201,7 @@ impl Weights {
         let counts = &mut self.counts[account];
         for (index, member) in members.iter_mut().enumerate() {
             match (index == winner, &member.score) {
-                (true, _) => counts.certain += 1,
+                (true, _) => {}
                 (false, Some(_)) => counts.corrected += 1,
                 (false, None) => counts.outranked += 1,
             }

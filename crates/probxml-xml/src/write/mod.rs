@@ -20,8 +20,8 @@ pub fn write(document: &Document, out: impl Write) -> io::Result<()> {
     Writer::new(document, out, false).write(NodeId::ROOT, true)
 }
 
-/// Like [`write()`], but the children of a node without text stand on indented lines of their own,
-/// and the last line is ended.
+/// Like [`write()`], but the children of a node stand on indented lines of their own, unless it has
+/// text that runs up to a tag. The last line is ended.
 ///
 /// A line break is white space, so one goes only where joined text stays the same: in place of a
 /// blank, and directly inside `p:mux`, `p:ind` and `p:exp`. For breaks everywhere, write the
@@ -33,9 +33,10 @@ pub fn write_indented(document: &Document, out: impl Write) -> io::Result<()> {
 
 /// Writes a node as it is when it exists, with all below it and the namespaces that this needs.
 ///
-/// An attribute or text node is written as its escaped value.
+/// This shows one answer, so blanks are left out. An attribute or text node is written as its
+/// escaped value.
 pub fn write_subtree(document: &Document, node: NodeId, out: impl Write) -> io::Result<()> {
-    Writer::new(document, out, false).write(node, false)
+    Writer { has_blanks: false, ..Writer::new(document, out, false) }.write(node, false)
 }
 
 /// Output is passed on in pieces of about this size.
@@ -62,6 +63,8 @@ struct Writer<'a, W> {
     out: W,
     xml: quick_xml::Writer<Vec<u8>>,
     indents: bool,
+    /// Whether the blanks are known, and are to be written.
+    has_blanks: bool,
     tags: Tags<'a>,
     open: Vec<OpenElement<'a>>,
     /// Whether text or a blank was written last, into which more would run.
@@ -71,7 +74,8 @@ struct Writer<'a, W> {
 impl<'a, W: Write> Writer<'a, W> {
     fn new(document: &'a Document, out: W, indents: bool) -> Self {
         let (xml, tags) = (quick_xml::Writer::new(Vec::new()), Tags::new());
-        Writer { document, out, xml, indents, tags, open: Vec::new(), is_in_run: false }
+        let has_blanks = document.knows_blanks();
+        Writer { document, out, xml, indents, has_blanks, tags, open: Vec::new(), is_in_run: false }
     }
 
     fn write(mut self, top: NodeId, is_document: bool) -> io::Result<()> {
@@ -86,7 +90,7 @@ impl<'a, W: Write> Writer<'a, W> {
             }
             let kind = document.kind(node);
             if kind != Kind::Attribute {
-                self.space(document.blanks_before(node), self.open.len())?;
+                self.space(document.blanks_before(node), self.open.len(), kind == Kind::Text)?;
                 if kind == Kind::Text {
                     self.text(node)?;
                 } else {
@@ -115,10 +119,11 @@ impl<'a, W: Write> Writer<'a, W> {
 
     /// Writes the white space at a place in the innermost open element that has so many blanks.
     /// What follows is indented to `depth`.
-    fn space(&mut self, blanks: u32, depth: usize) -> io::Result<()> {
+    fn space(&mut self, blanks: u32, depth: usize, is_before_text: bool) -> io::Result<()> {
         let Some(parent) = self.open.last() else { return Ok(()) };
-        let is_free = parent.is_choice || !self.document.knows_blanks();
-        let runs = if is_free { u32::from(parent.is_indented) } else { blanks };
+        let is_free = parent.is_choice || !self.has_blanks;
+        let is_between_tags = !self.is_in_run && !is_before_text;
+        let runs = if is_free { u32::from(parent.is_indented && is_between_tags) } else { blanks };
         let run = if parent.is_indented {
             &LINE_BREAK[..LINE_BREAK.len().min(1 + 2 * depth)]
         } else {
@@ -162,12 +167,17 @@ impl<'a, W: Write> Writer<'a, W> {
         }
         let has_tags =
             content_start < document.subtree_end(node) || !document.subsets(node).is_empty();
-        if !has_tags && (document.blanks_at_end(node) == 0 || !document.knows_blanks()) {
+        if !has_tags && (document.blanks_at_end(node) == 0 || !self.has_blanks) {
             self.tags.leave(scope);
             return self.close_start_tag(true);
         }
-        let has_text = || document.children(node).any(|child| document.kind(child) == Kind::Text);
-        let is_indented = self.indents && has_tags && !has_text();
+        let mut texts = document.children(node).filter(|&child| document.kind(child) == Kind::Text);
+        let ends_line = |text| {
+            document
+                .value(text)
+                .is_some_and(|value| value.trim_end_matches([' ', '\t']).ends_with('\n'))
+        };
+        let is_indented = self.indents && has_tags && texts.all(ends_line);
         let is_choice = !matches!(kind, Kind::Element | Kind::Det);
         self.open.push(OpenElement { node, name, scope, is_choice, is_indented });
         self.close_start_tag(false)
@@ -193,7 +203,7 @@ impl<'a, W: Write> Writer<'a, W> {
     fn end_tag(&mut self) -> io::Result<()> {
         let Some(&OpenElement { node, name, scope, .. }) = self.open.last() else { return Ok(()) };
         self.subsets(node)?;
-        self.space(self.document.blanks_at_end(node), self.open.len() - 1)?;
+        self.space(self.document.blanks_at_end(node), self.open.len() - 1, false)?;
         self.open.pop();
         self.tags.leave(scope);
         self.is_in_run = false;
@@ -211,7 +221,7 @@ impl<'a, W: Write> Writer<'a, W> {
         for subset in document.subsets(exp) {
             let found = subset.ordinals().iter().filter_map(|o| present.binary_search(o).ok());
             let children: Vec<String> = found.map(|index| (index + 1).to_string()).collect();
-            self.space(0, self.open.len())?;
+            self.space(0, self.open.len(), false)?;
             self.tags.begin(TagName::Native("subset"));
             self.tags.add_probability(subset.probability());
             self.tags.add(TagName::Native("children"), &children.join(" "));
