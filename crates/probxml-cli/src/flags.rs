@@ -36,6 +36,9 @@ pub(crate) struct Reading {
     /// Read in this encoding, whatever the document declares
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
+    /// Read OCR or speech output as its transcript: pages, lines and words, the same for every format
+    #[arg(long)]
+    transcript: bool,
 }
 
 impl Reading {
@@ -47,7 +50,8 @@ impl Reading {
         options = self.floor.iter().fold(options, |all, floor| all.floor(floor));
         options = self.encoding.iter().fold(options, |all, name| all.encoding(name));
         options = self.dtd.iter().try_fold(options, ReadOptions::dtd)?;
-        let sources = Sources::new().read_options(options.strict(self.strict));
+        let sources =
+            Sources::new().read_options(options.strict(self.strict).transcript(self.transcript));
         files.iter().try_fold(sources, |sources, file| {
             Ok(if file == "-" { sources.bytes("-", read(file)?) } else { sources.path(file) })
         })
@@ -68,6 +72,7 @@ impl Reading {
             .map(|(flag, text)| valued(flag, text.as_ref()))
             .chain(self.dtd.iter().map(|path| valued("dtd", path.as_os_str())))
             .chain(self.strict.then(|| "--strict".into()))
+            .chain(self.transcript.then(|| "--transcript".into()))
             .collect()
     }
 
@@ -150,7 +155,7 @@ pub(crate) struct Evaluation {
     pub(crate) exact: bool,
     /// Condition on this query having an answer, or with not(…) none; may be repeated
     #[arg(long, value_name = "XPATH")]
-    given: Vec<String>,
+    pub(crate) given: Vec<String>,
     #[command(flatten)]
     prefixes: Prefixes,
     /// The most automaton states at one node [default: 16384]

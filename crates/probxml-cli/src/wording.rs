@@ -13,6 +13,7 @@ pub(crate) fn flag(control: Control, value: Option<&str>) -> Option<String> {
         Control::Encoding => "--encoding",
         Control::Dtd => "--dtd",
         Control::Namespace => return Some(format!("--ns {}=URI", value.unwrap_or("PREFIX"))),
+        Control::Transcript => "--transcript",
         Control::Column => "--column",
         Control::Views => "--views",
         Control::Provenance => "--provenance",

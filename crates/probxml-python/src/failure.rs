@@ -78,6 +78,7 @@ fn keyword(control: Control, value: Option<&str>) -> Option<String> {
         Control::Rule => "rules=",
         Control::Scale => "scale=",
         Control::Floor => "floor=",
+        Control::Transcript => "transcript=True",
         Control::Strict => "strict=True",
         Control::Encoding => "encoding=",
         Control::Dtd => "dtd=",

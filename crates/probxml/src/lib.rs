@@ -45,6 +45,8 @@ mod query;
 mod reading;
 mod remarks;
 mod sample;
+#[cfg(feature = "search")]
+mod search;
 mod sources;
 mod views;
 
@@ -55,6 +57,8 @@ pub use probxml_model::{Content, Float, Fraction, Probability};
 pub use probxml_pattern as pattern;
 pub use probxml_rewrite as rewrite;
 pub use probxml_rewrite::ViewKind;
+#[cfg(feature = "search")]
+pub use probxml_text::{self as text, SearchOptions};
 pub use probxml_xml as xml;
 pub use probxml_xpath as xpath;
 
@@ -66,9 +70,13 @@ pub use error::{Error, ErrorKind, Result};
 pub use explain::{Choice, Explanation, Outcome};
 pub use message::Control;
 pub use notes::{Level, Note};
+#[cfg(feature = "search")]
+pub use query::{ExplainedHit, Search};
 pub use query::{Query, QueryOptions};
 pub use reading::ReadOptions;
 pub use sample::{Sampler, World};
+#[cfg(feature = "search")]
+pub use search::{Hit, Hits};
 pub use sources::Sources;
 pub use views::{Freshness, View, ViewDefinition, ViewFolder, Views};
 

@@ -45,6 +45,8 @@ pub enum Control {
     RefreshView,
     /// Making an index.
     Index,
+    /// Reading recognised text as its transcript.
+    Transcript,
 }
 
 impl Control {
@@ -67,6 +69,7 @@ impl Control {
             Control::ReplaceView => "ViewFolder::replace",
             Control::RefreshView => "ViewFolder::refresh",
             Control::Index => "Document::write_index",
+            Control::Transcript => "ReadOptions::transcript",
         }
     }
 }

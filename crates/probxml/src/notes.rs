@@ -71,6 +71,8 @@ impl fmt::Display for Note {
 #[derive(Default)]
 pub(crate) struct Notes {
     scores: ScoreSummary,
+    #[cfg(feature = "search")]
+    pub(crate) transcripts: probxml_text::TranscriptSummary,
     notes: Vec<Note>,
     warnings: usize,
 }
@@ -98,6 +100,8 @@ impl Notes {
 
     pub(crate) fn finish(mut self) -> Vec<Note> {
         let scores = self.scores.remarks();
+        #[cfg(feature = "search")]
+        let scores = [scores, self.transcripts.remarks()].concat();
         self.notes.splice(..0, scores.iter().map(|remark| Note::of_remark(remark.text(), remark)));
         if self.warnings > MAX_WARNINGS {
             let more = count(self.warnings - MAX_WARNINGS, "more warning");

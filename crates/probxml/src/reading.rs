@@ -27,6 +27,8 @@ pub(crate) struct Settings {
     encoding: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     floor: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) transcript: bool,
 }
 
 impl Settings {
@@ -80,6 +82,14 @@ impl ReadOptions {
         self
     }
 
+    /// Reads recognised text as its transcript: the same p-document of pages, lines and words for
+    /// every OCR and speech format. It needs the feature `search`.
+    #[must_use]
+    pub fn transcript(mut self, transcript: bool) -> Self {
+        self.0.transcript = transcript;
+        self
+    }
+
     /// Refuses exclusive scores that sum above 1, instead of scaling them.
     #[must_use]
     pub fn strict(mut self, strict: bool) -> Self {
@@ -107,7 +117,7 @@ impl ReadOptions {
 
 /// Checked options, ready for many documents.
 pub(crate) struct Reader {
-    options: probxml_xml::ReadOptions,
+    pub(crate) options: probxml_xml::ReadOptions,
     pub(crate) settings: Settings,
     seed: u64,
 }
@@ -156,6 +166,12 @@ impl Reader {
         projection: Option<&Projection>,
     ) -> Result<(Document, Remarks)> {
         let _span = tracing::info_span!("read", file = name, bytes = bytes.len()).entered();
+        if self.settings.transcript {
+            #[cfg(feature = "search")]
+            return crate::search::read_as_document(name, bytes, &self.options);
+            #[cfg(not(feature = "search"))]
+            return Err(Error::new(ErrorKind::Argument, "transcripts need the feature `search`"));
+        }
         let reading = match projection {
             Some(projection) => probxml_xml::read_projected(bytes, &self.options, projection),
             None => probxml_xml::read(bytes, &self.options),

@@ -25,6 +25,9 @@ pub(crate) struct Remarks {
     pub(crate) scoring: Scoring,
     #[serde(skip_serializing_if = "ScoreSummary::is_empty")]
     scores: ScoreSummary,
+    #[cfg(feature = "search")]
+    #[serde(skip_serializing_if = "probxml_text::TranscriptSummary::is_empty")]
+    transcript: probxml_text::TranscriptSummary,
     /// The lines about this file alone, as they are stored: without their remedies, since the
     /// options for reading cannot be changed by then.
     notes: Vec<String>,
@@ -36,21 +39,34 @@ pub(crate) struct Remarks {
 
 impl Remarks {
     pub(crate) fn new(name: &str, reading: &Reading) -> Self {
+        let scoring = if reading.is_corrected() { Scoring::Corrected } else { Scoring::Same };
+        Remarks {
+            scoring,
+            scores: reading.scores().clone(),
+            ..Self::of_lines(name, reading.remarks())
+        }
+    }
+
+    #[cfg(feature = "search")]
+    pub(crate) fn of_transcript(name: &str, reading: &probxml_text::TranscriptReading) -> Self {
+        let (scoring, transcript) = (Scoring::Same, reading.summary().clone());
+        Remarks { scoring, transcript, ..Self::of_lines(name, reading.remarks()) }
+    }
+
+    fn of_lines(name: &str, own: &[Remark]) -> Self {
         let words = |remark: &Remark| match remark.place() {
             Some((line, column)) => {
                 format!("{name}: line {line}, column {column}: {}", remark.text())
             }
             None => format!("{name}: {}", remark.text()),
         };
-        let own = reading.remarks();
         let texts =
             |warnings| own.iter().filter(|r| r.is_warning() == warnings).map(words).collect();
         Remarks {
-            scoring: if reading.is_corrected() { Scoring::Corrected } else { Scoring::Same },
-            scores: reading.scores().clone(),
             notes: texts(false),
             warnings: texts(true),
             fresh: Some(own.iter().map(|remark| Note::of_remark(&words(remark), remark)).collect()),
+            ..Remarks::default()
         }
     }
 
@@ -68,6 +84,8 @@ impl Remarks {
 
     pub(crate) fn add_to(&self, notes: &mut Notes) {
         notes.count_scores(&self.scores);
+        #[cfg(feature = "search")]
+        notes.transcripts.merge(&self.transcript);
         notes.extend(self.own_notes());
     }
 }

@@ -33,6 +33,9 @@ pub(crate) struct Explain {
     /// The form of the output
     #[arg(long, value_enum, default_value = "text")]
     format: Style,
+    #[cfg(feature = "search")]
+    #[command(flatten)]
+    hit: super::explain_hit::OfHit,
     #[command(flatten)]
     evaluation: Evaluation,
     #[command(flatten)]
@@ -41,6 +44,18 @@ pub(crate) struct Explain {
 
 impl Explain {
     pub(crate) fn run(self) -> Result<Status> {
+        #[cfg(feature = "search")]
+        if self.hit.is_wanted()? {
+            let sources = self.reading.sources(&[self.file])?;
+            let explained = self.hit.explain(
+                &self.xpath,
+                &sources,
+                self.answer.as_deref(),
+                &self.evaluation,
+            )?;
+            super::explain_hit::print(&explained, self.top, self.format)?;
+            return Ok(Status::Done);
+        }
         let query = Query::with_options(&self.xpath, self.evaluation.options().top(self.top))?;
         let explanation =
             query.explain(&self.reading.document(&self.file)?, self.answer.as_deref())?;

@@ -3,6 +3,8 @@
 mod advise;
 mod draw;
 mod explain;
+#[cfg(feature = "search")]
+mod explain_hit;
 mod files;
 #[cfg(feature = "manual")]
 mod manual;
@@ -10,6 +12,8 @@ mod pattern;
 mod plan;
 mod query;
 mod sample;
+#[cfg(feature = "search")]
+mod search;
 mod view;
 
 use anyhow::Result;
@@ -20,6 +24,8 @@ use crate::status::Status;
 #[derive(Subcommand)]
 pub(crate) enum Command {
     Query(query::Query),
+    #[cfg(feature = "search")]
+    Search(search::Search),
     #[command(subcommand)]
     View(view::View),
     Plan(plan::Plan),
@@ -42,6 +48,8 @@ impl Command {
     pub(crate) fn run(self) -> Result<Status> {
         match self {
             Command::Query(command) => command.run(),
+            #[cfg(feature = "search")]
+            Command::Search(command) => command.run(),
             Command::View(command) => command.run(),
             Command::Plan(command) => command.run(),
             Command::Pattern(command) => command.run(),

@@ -74,7 +74,7 @@ struct Estimate {
     seed: u64,
 }
 
-fn probability(text: &str) -> Result<Fraction> {
+pub(super) fn probability(text: &str) -> Result<Fraction> {
     let probability: Fraction = text.parse()?;
     ensure!(probability <= Fraction::ONE, "it is above 1");
     Ok(probability)

@@ -278,7 +278,7 @@ fn attributes(fields: &[(&str, String)]) -> String {
 }
 
 /// A cell that no spreadsheet runs as a formula.
-fn inert(cell: &str) -> String {
+pub(super) fn inert(cell: &str) -> String {
     // A negative number, such as a coordinate, is no formula.
     let is_number =
         cell.strip_prefix('-').is_some_and(|n| n.bytes().all(|b| b.is_ascii_digit() || b == b'.'));

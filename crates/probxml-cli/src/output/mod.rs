@@ -1,6 +1,8 @@
 //! Standard output, in every format. Text from documents stays text in all of them.
 
 mod answers;
+#[cfg(feature = "search")]
+pub(crate) mod hits;
 pub(crate) mod json;
 pub(crate) mod shell;
 mod table;

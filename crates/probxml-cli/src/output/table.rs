@@ -29,11 +29,17 @@ impl Table {
 
     pub(crate) fn write_row(&self, mut out: impl Write, row: &[String]) -> io::Result<()> {
         let used = row.iter().rposition(|cell| !cell.is_empty()).unwrap_or(0);
-        for (cell, width) in row[..used].iter().zip(&self.0) {
+        self.write_cells(&mut out, &row[..used])?;
+        writeln!(out, "{}", printable(row.get(used).map_or("", String::as_str)))
+    }
+
+    /// Writes the first cells of a row, each padded to its column.
+    pub(crate) fn write_cells(&self, mut out: impl Write, cells: &[String]) -> io::Result<()> {
+        for (cell, width) in cells.iter().zip(&self.0) {
             let cell = printable(cell);
             write!(out, "{cell}{:padding$}  ", "", padding = width.saturating_sub(cell.width()))?;
         }
-        writeln!(out, "{}", printable(row.get(used).map_or("", String::as_str)))
+        Ok(())
     }
 
     /// Writes a whole table.

@@ -10,6 +10,7 @@ mod outputs;
 mod paper;
 mod released;
 mod scores;
+mod search;
 mod text;
 
 use std::path::{Path, PathBuf};

@@ -62,6 +62,11 @@ impl Search {
         &self.queries
     }
 
+    /// The options.
+    pub fn options(&self) -> &SearchOptions {
+        &self.options
+    }
+
     /// The hits in a transcript, the most probable first, and equal ones in reading order.
     pub fn find(&self, transcript: &Transcript) -> Result<Vec<Hit>, TextError> {
         let _span = tracing::debug_span!("search", places = transcript.places.len()).entered();

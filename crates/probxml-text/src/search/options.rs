@@ -53,4 +53,9 @@ impl SearchOptions {
         self.top = Some(count);
         self
     }
+
+    /// The count that [`top`](Self::top) set.
+    pub fn given_top(&self) -> Option<usize> {
+        self.top
+    }
 }

@@ -1,12 +1,10 @@
 //! Running a task on one document, from its file or from views.
 
-use std::borrow::Cow;
-
 use probxml_views::Extension;
 
 use super::hints::Hints;
 use super::routes::{Method, Need, Route, Routes, list};
-use super::task::{Place, Rest, Task};
+use super::task::{Place, Rest, Task, Worked};
 use crate::files::Version;
 use crate::input::{Input, Opened};
 use crate::message::{Control, Message};
@@ -44,7 +42,7 @@ pub(super) struct Done<T> {
 }
 
 impl<T> Done<T> {
-    fn new(at: &Place<'_>, (output, hints): (T, Hints), remarks: Remarks) -> Self {
+    fn new(at: &Place<'_>, ((output, hints), remarks): Worked<T>) -> Self {
         let (file, from_views) = (at.file.to_owned(), matches!(at.rest, Rest::Views(..)));
         Done { output, file, version: None, remarks, notes: Vec::new(), hints, from_views }
     }
@@ -92,23 +90,16 @@ impl<T: Task> Execution<'_, T> {
         let is_combined = T::NEED == Need::AnyAnswer && self.jobs > 1;
         let unpacked = if is_combined { probxml_xml::unpack(bytes)? } else { bytes.into() };
         let version = is_combined.then(|| Version::of(bytes, &unpacked, self.reader));
-        let done = self.try_views(at, || self.reader.fingerprint(bytes)).unwrap_or_else(|| {
-            let projection = self.task.projection(false);
-            let (excerpt, remarks) = self.reader.read(at.file, &unpacked, Some(projection))?;
-            Ok(Done::new(at, self.task.on_document(at, Cow::Owned(excerpt))?, remarks))
-        })?;
+        let done = self
+            .try_views(at, || self.reader.fingerprint(bytes))
+            .unwrap_or_else(|| Ok(Done::new(at, self.task.on_xml(at, &unpacked, self.reader)?)))?;
         Ok(Done { version, ..done })
     }
 
     fn on_document(&self, at: &Place<'_>, document: &Document) -> Result<Done<T::Output>> {
         let info = document.source_info();
-        self.try_views(at, || info.record.version.fingerprint).unwrap_or_else(|| {
-            let source = document.source()?;
-            let excerpt = tracing::info_span!("read", file = at.file)
-                .in_scope(|| source.project(self.task.projection(true)))?;
-            let at = &Place { rest: Rest::Whole(source), ..*at };
-            Ok(Done::new(at, self.task.on_document(at, excerpt)?, info.remarks.clone()))
-        })
+        self.try_views(at, || info.record.version.fingerprint)
+            .unwrap_or_else(|| Ok(Done::new(at, self.task.on_whole(at, document, self.reader)?)))
     }
 
     /// `None` if no views of exactly this document can answer.
@@ -160,15 +151,18 @@ impl<T: Task> Execution<'_, T> {
         let extensions: Vec<_> = stored.extensions.iter().map(|e| e as &dyn Extension).collect();
         let at = &Place { rest: Rest::Views(route, &extensions), ..*at };
         let outcome = match &route.method {
-            Method::Merge => {
-                self.task.on_document(at, probxml_views::merge_provenance(&extensions)?)
-            }
+            Method::Merge => self.task.on_view(
+                at,
+                probxml_views::merge_provenance(&extensions)?,
+                stored.remarks,
+            )?,
             Method::Plan(plan) => {
                 let (query, options) = (&self.query.syntax, &self.query.options.evaluation);
-                self.task.on_plan(at, probxml_views::run(query, plan, &extensions, options)?)
+                let found = probxml_views::run(query, plan, &extensions, options)?;
+                (self.task.on_plan(at, found)?, stored.remarks.clone())
             }
         };
-        let mut done = Done::new(at, outcome?, stored.remarks.clone());
+        let mut done = Done::new(at, outcome);
         done.notes.extend(misread.map(|reason| Note::new(Level::Warning, reason)));
         done.notes.push(Note::new(Level::Note, format!("answered from {views}")));
         Ok(done)

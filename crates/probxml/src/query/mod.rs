@@ -11,8 +11,12 @@ mod job;
 mod list;
 mod options;
 mod routes;
+#[cfg(feature = "search")]
+mod search;
 mod stored;
 mod task;
+#[cfg(feature = "search")]
+mod whole_text;
 
 use probxml_eval::Evaluator;
 use probxml_eval::collect::{self, Collector};
@@ -21,6 +25,8 @@ use unicode_normalization::UnicodeNormalization;
 
 pub(crate) use columns::Cells;
 pub use options::QueryOptions;
+#[cfg(feature = "search")]
+pub use search::{ExplainedHit, Search};
 
 use crate::input::{self, Input};
 use crate::message::{Control, Message};

@@ -21,6 +21,8 @@ const MAX_REASONS: usize = 5;
 pub(super) enum Need {
     Answers,
     AnyAnswer,
+    #[cfg(feature = "search")]
+    WholeText,
 }
 
 pub(super) enum Method {
@@ -206,6 +208,11 @@ fn choose(
         _ if query.options.estimate.is_some() => rewrite::Need::Worlds,
         Need::Answers => rewrite::Need::Answers,
         Need::AnyAnswer => rewrite::Need::AnyAnswer,
+        #[cfg(feature = "search")]
+        Need::WholeText => {
+            let view = super::whole_text::choose(group).map_err(|reason| (reason, false))?;
+            return Ok((Method::Merge, vec![view]));
+        }
     };
     let exact = query.options.evaluation.is_exact();
     let request = Request::new(&query.syntax).given(&query.evidence).need(need).exact(exact);

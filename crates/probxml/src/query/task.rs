@@ -8,10 +8,15 @@ use probxml_views::{Extension, Found};
 
 use super::hints::Hints;
 use super::routes::{Need, Route};
+use crate::reading::Reader;
+use crate::remarks::Remarks;
 use crate::{EstimateOptions, Query, Result};
 
+/// What a task gives for one document, and what reading that document said.
+pub(super) type Worked<T> = ((T, Hints), Remarks);
+
 /// The work on one document. [`Execution`](super::job::Execution) finds the cheapest source for
-/// each, and calls one of the two methods, on any thread.
+/// each, and calls one of the methods, on any thread.
 pub(super) trait Task: Sync {
     /// What one document gives.
     type Output: Send;
@@ -30,6 +35,41 @@ pub(super) trait Task: Sync {
 
     /// Takes the answers that a plan has found.
     fn on_plan(&self, at: &Place<'_>, found: Found<'_>) -> Result<(Self::Output, Hints)>;
+
+    /// Works on XML. A task that needs no excerpt replaces this and the next two methods.
+    fn on_xml(
+        &self,
+        at: &Place<'_>,
+        bytes: &[u8],
+        reader: &Reader,
+    ) -> Result<Worked<Self::Output>> {
+        let (excerpt, remarks) = reader.read(at.file, bytes, Some(self.projection(false)))?;
+        Ok((self.on_document(at, Cow::Owned(excerpt))?, remarks))
+    }
+
+    /// Works on an index, or on a document in memory.
+    fn on_whole(
+        &self,
+        at: &Place<'_>,
+        document: &crate::Document,
+        _: &Reader,
+    ) -> Result<Worked<Self::Output>> {
+        let source = document.source()?;
+        let excerpt = tracing::info_span!("read", file = at.file)
+            .in_scope(|| source.project(self.projection(true)))?;
+        let at = &Place { rest: Rest::Whole(source), ..*at };
+        Ok((self.on_document(at, excerpt)?, document.source_info().remarks.clone()))
+    }
+
+    /// Works on the nodes of views that stand in for the document.
+    fn on_view(
+        &self,
+        at: &Place<'_>,
+        nodes: Cow<'_, Document>,
+        stored: &Remarks,
+    ) -> Result<Worked<Self::Output>> {
+        Ok((self.on_document(at, nodes)?, stored.clone()))
+    }
 }
 
 /// Which document is being worked on, and where the rest of it is.
