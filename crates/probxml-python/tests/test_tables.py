@@ -14,6 +14,14 @@ import probxml
 COLUMNS = ["probability", "log10", "id", "path", "file", "value", "preview"]
 
 
+def test_columns_are_on_the_answers_and_in_the_table():
+    page = b"<alto><TextLine ID='l'><String CONTENT='sea' WC='0.5'/></TextLine></alto>"
+    answers = probxml.query("//String", page, columns={"word": "@CONTENT", "id": "../@ID", "x": "@X"})
+    assert answers[0].columns == {"word": "sea", "id": "l", "x": None}
+    (row,) = answers.to_arrow().to_pylist()
+    assert list(row.items())[-3:] == [("word", "sea"), ("columns.id", "l"), ("x", None)]
+
+
 def test_the_table_has_the_same_cells_as_the_answers():
     answers = probxml.query("//* | //@*", ALTO, exact=True, xml=True)
     table = answers.to_arrow()

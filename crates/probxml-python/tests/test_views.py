@@ -91,3 +91,17 @@ def test_the_kind_and_the_budget_decide_the_verdict():
     assert probxml.plan("a/b[c]", views, kind="provenance").verdict == "rewriting"
     assert probxml.plan("a/b[c]", views, budget=1).verdict == "undecided"
     assert not probxml.plan("x", views)
+
+
+def test_a_damaged_view_does_not_block_the_others(staff, folder):
+    folder.add("names", "//name", staff)
+    (staff.parent / "views" / "names.pxv").write_bytes(b"")
+    with pytest.warns(probxml.ProbxmlWarning, match="names.pxv is damaged"):
+        assert probxml.query(RICKS, folder)[0].probability == 0.675
+
+
+def test_messages_name_keywords_and_not_flags(staff, folder):
+    with pytest.raises(probxml.ArgumentError, match="replace=True"):
+        folder.add("people", "//name", staff)
+    with pytest.raises(probxml.ArgumentError, match='floor="2"'):
+        probxml.query(RICKS, staff, floor=2)
