@@ -74,6 +74,9 @@ pub struct ProjectionStep {
     pub target: Target,
     /// A test that the node's value must pass.
     pub filter: Option<ValueFilter>,
+    /// If every value that passes the filter is one string, that string: exactly for an attribute,
+    /// and but for white space for text. A dictionary can then look it up.
+    pub equals: Option<Arc<str>>,
     /// The steps that go on from the node. All were added before this one.
     pub next: Vec<usize>,
     /// Those of `next` without a match of which the node is of no use to this step.
@@ -86,7 +89,8 @@ impl ProjectionStep {
     /// A step with no filter and nothing after it.
     pub fn new(descendant: bool, target: Target) -> Self {
         let (next, required) = (Vec::new(), Vec::new());
-        ProjectionStep { descendant, target, filter: None, next, required, content: Content::Node }
+        let (filter, equals, content) = (None, None, Content::Node);
+        ProjectionStep { descendant, target, filter, equals, next, required, content }
     }
 }
 

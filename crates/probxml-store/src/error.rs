@@ -96,6 +96,13 @@ pub enum Error {
         /// The file.
         file: String,
     },
+    /// Another writer changed the file during an update.
+    #[error("{file} was changed by another writer during the update, and is left so")]
+    #[non_exhaustive]
+    Conflict {
+        /// The file.
+        file: String,
+    },
 }
 
 impl Error {

@@ -156,8 +156,8 @@ struct Claim {
 }
 
 impl Claim {
-    /// Locks the folder and checks that the finished file `new` may take the name.
-    fn confirm(self, new: &Path) -> Result<File, Error> {
+    /// Locks the folder and checks that the finished store with the digest `new` may take the name.
+    fn confirm(self, new: u64) -> Result<File, Error> {
         let Claim { folder, name, expected } = self;
         let lock = folder.lock().map_err(Error::io("lock", &folder.path))?;
         match expected {
@@ -170,7 +170,7 @@ impl Claim {
                     Err(error) => return Err(error),
                 };
                 // Two refreshes that agree are no conflict.
-                if current != Some(old) && current != Some(Store::open(new)?.digest()) {
+                if current != Some(old) && current != Some(new) {
                     return Err(Error::ViewChanged { name, folder: folder.display() });
                 }
             }

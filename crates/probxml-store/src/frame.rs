@@ -36,6 +36,8 @@ pub enum Role {
     Index,
     /// The results of a query, with excerpts of the documents.
     View,
+    /// Many documents, and a dictionary of what they hold.
+    Collection,
 }
 
 /// Every version keeps this header, with its own checksum, so that a newer file can be told from
@@ -44,6 +46,7 @@ pub(crate) fn header(role: Role) -> Vec<u8> {
     let role: u16 = match role {
         Role::Index => 0,
         Role::View => 1,
+        Role::Collection => 2,
     };
     let mut header = [&SIGNATURE[..], &FORMAT_VERSION.to_le_bytes(), &role.to_le_bytes()].concat();
     header.extend((xxh3_64(&header) as u32).to_le_bytes());
@@ -59,6 +62,23 @@ pub(crate) fn tail(directory: Range<u64>, checksums: &[u8], metadata: &[u8]) -> 
     }
     tail.extend(xxh3_64(&tail).to_le_bytes());
     tail
+}
+
+/// In place of a trailer, while the file is [appended to](crate::append): the store is only its
+/// first `len` bytes. No directory starts at the first word.
+pub(crate) fn marker(len: u64) -> Vec<u8> {
+    let mut marker: Vec<u8> =
+        [u64::MAX, len, 0, 0].into_iter().flat_map(u64::to_le_bytes).collect();
+    marker.extend(xxh3_64(&marker).to_le_bytes());
+    marker
+}
+
+/// The bytes without what an unfinished update has added.
+fn committed(bytes: &[u8]) -> &[u8] {
+    let start = bytes.len().saturating_sub(TRAILER_LEN);
+    let len = word_at(bytes, start + 8);
+    let is_marked = word_at(bytes, start) == u64::MAX && bytes[start..] == marker(len);
+    if is_marked && len <= start as u64 { &bytes[..len as usize] } else { bytes }
 }
 
 /// What the header and the trailer say.
@@ -80,11 +100,21 @@ impl Frame {
             return Err(Error::Foreign { file: file.to_owned() });
         }
         match read_header(bytes).map_err(|damage| damage.in_file(file))? {
-            (version @ 1..=FORMAT_VERSION, role) => read_trailer(bytes, version, role),
+            (version @ 1..=FORMAT_VERSION, role) => read_trailer(committed(bytes), version, role),
             (0, _) => Err(Damage::at(SIGNATURE_LEN, "there is no format version 0")),
             (version, _) => return Err(Error::NewerVersion { file: file.to_owned(), version }),
         }
         .map_err(|damage| damage.in_file(file))
+    }
+
+    /// The length of the store, which ends with its trailer.
+    pub(crate) fn len(&self) -> usize {
+        self.metadata.end + TRAILER_LEN
+    }
+
+    /// Whether the trailer that was read is still in its place.
+    pub(crate) fn is_still_in(&self, bytes: &[u8]) -> bool {
+        word_at(bytes, self.len() - 8) == self.digest
     }
 
     pub(crate) fn verify_checksums(&self, bytes: &[u8]) -> Decoded<()> {
@@ -106,6 +136,7 @@ fn read_trailer(bytes: &[u8], version: u16, role: u16) -> Decoded<Frame> {
     let role = match role {
         0 => Role::Index,
         1 => Role::View,
+        2 => Role::Collection,
         _ => return Err(Damage::at(SIGNATURE_LEN + 2, "the role is unknown")),
     };
     require(bytes.len() >= HEADER_LEN + TRAILER_LEN, bytes.len(), "the file is cut short")?;

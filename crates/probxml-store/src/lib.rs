@@ -1,8 +1,10 @@
 #![doc = include_str!("../README.md")]
 
+mod append;
 mod atomic;
 mod blocks;
 mod candidates;
+pub mod dictionary;
 mod encode;
 mod error;
 mod excerpt;
@@ -16,6 +18,7 @@ mod marks;
 mod part;
 mod results;
 mod schema;
+mod sections;
 mod select;
 mod store;
 mod table;
@@ -29,5 +32,6 @@ pub use folder::Folder;
 pub use frame::{FORMAT_VERSION, Role, SIGNATURE_LEN, has_signature};
 pub use load::FileBytes;
 pub use part::Part;
+pub use sections::EncodedPart;
 pub use store::Store;
-pub use writer::{EncodedPart, Writer};
+pub use writer::Writer;

@@ -70,6 +70,14 @@ impl FileBytes {
         !self.was_cut() && !fs::metadata(path).is_ok_and(overwritten)
     }
 
+    /// The absolute path of the file, if it is mapped.
+    pub(crate) fn mapped_path(&self) -> Option<&Path> {
+        match &self.bytes {
+            Bytes::Mapped(_, path) => Some(path),
+            Bytes::Owned(_) => None,
+        }
+    }
+
     /// Whether some byte could not be had from the file. This needs no call to the system.
     pub(crate) fn was_cut(&self) -> bool {
         matches!(&self.bytes, Bytes::Mapped(mapping, _) if mapping.was_cut())
@@ -81,14 +89,14 @@ fn was_written(before: &Metadata, after: &Metadata) -> bool {
 }
 
 #[cfg(unix)]
-fn is_same_file(first: &Metadata, second: &Metadata) -> bool {
+pub(crate) fn is_same_file(first: &Metadata, second: &Metadata) -> bool {
     use std::os::unix::fs::MetadataExt;
     (first.dev(), first.ino()) == (second.dev(), second.ino())
 }
 
 /// Windows lets no file be replaced while it is mapped.
 #[cfg(not(unix))]
-fn is_same_file(_: &Metadata, _: &Metadata) -> bool {
+pub(crate) fn is_same_file(_: &Metadata, _: &Metadata) -> bool {
     true
 }
 

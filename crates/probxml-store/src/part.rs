@@ -13,8 +13,8 @@ use crate::error::{Decoded, require};
 use crate::finder::Finder;
 use crate::results::{self, ResultTable};
 use crate::schema::{ROOT_LIST, Schema};
-use crate::writer::SECTIONS;
-use crate::{Error, Store, excerpt, select};
+use crate::sections::{DATA, EXACT, METADATA, RESULTS, SCHEMA, SECTIONS};
+use crate::{EncodedPart, Error, FORMAT_VERSION, Role, Store, excerpt, select};
 
 /// One document of a [`Store`], with its metadata and results. It keeps the store open.
 ///
@@ -22,25 +22,22 @@ use crate::{Error, Store, excerpt, select};
 #[derive(Debug)]
 pub struct Part {
     store: Store,
-    metadata: Range<usize>,
+    sections: [Range<usize>; SECTIONS],
     results: ResultTable,
-    exact: Range<usize>,
-    head: Range<usize>,
-    data: Range<usize>,
     schema: OnceLock<Schema>,
 }
 
 impl Part {
     pub(crate) fn new(store: Store, sections: [Range<usize>; SECTIONS]) -> Decoded<Self> {
-        let [metadata, mut floats, exact, head, data] = sections;
+        let mut floats = sections[RESULTS].clone();
         let results = ResultTable::read_section(store.blocks(), &mut floats)?;
         require(floats.is_empty(), floats.start, "bytes follow the results")?;
-        Ok(Part { store, metadata, results, exact, head, data, schema: OnceLock::new() })
+        Ok(Part { store, sections, results, schema: OnceLock::new() })
     }
 
     /// The metadata that it was encoded with.
     pub fn metadata(&self) -> Result<&[u8], Error> {
-        self.store.named(self.store.blocks().get(self.metadata.clone()))
+        self.store.named(self.store.blocks().get(self.sections[METADATA].clone()))
     }
 
     /// The number of results.
@@ -64,7 +61,7 @@ impl Part {
     /// The results' exact probabilities, in the same order, if they were stored.
     pub fn exact_results(&self) -> Result<Option<Vec<Fraction>>, Error> {
         let (blocks, count) = (self.store.blocks(), self.result_count());
-        self.store.named(results::decode_exact(blocks, self.exact.clone(), count))
+        self.store.named(results::decode_exact(blocks, self.sections[EXACT].clone(), count))
     }
 
     /// The number of nodes in the document.
@@ -79,7 +76,50 @@ impl Part {
         })
     }
 
+    /// Its size in bytes.
+    pub fn byte_len(&self) -> u64 {
+        self.sections.iter().map(|section| section.len() as u64).sum()
+    }
+
+    /// The bytes of a [raw](EncodedPart::raw) part. `None` if it holds a document.
+    pub fn raw(&self) -> Result<Option<&[u8]>, Error> {
+        let bytes = self.is_raw().then(|| self.store.blocks().get(self.data()));
+        self.store.named(bytes.transpose())
+    }
+
+    /// Whether it holds bytes in place of a document.
+    pub fn is_raw(&self) -> bool {
+        self.store.role() == Role::Collection && self.sections[SCHEMA].is_empty()
+    }
+
+    /// A copy, to be added to another store. The part must be of the current format version.
+    pub fn encoded(&self) -> Result<EncodedPart, Error> {
+        if self.store.format_version() != FORMAT_VERSION {
+            return Err(Error::InvalidArgument("a part of an older format cannot be copied"));
+        }
+        let mut copies: [Vec<u8>; SECTIONS] = Default::default();
+        for (copy, section) in copies.iter_mut().zip(&self.sections) {
+            *copy = self.store.named(self.store.blocks().get(section.clone()).map(Vec::from))?;
+        }
+        Ok(EncodedPart { sections: copies })
+    }
+
+    pub(crate) fn store(&self) -> &Store {
+        &self.store
+    }
+
+    pub(crate) fn sections(&self) -> &[Range<usize>; SECTIONS] {
+        &self.sections
+    }
+
+    pub(crate) fn data(&self) -> Range<usize> {
+        self.sections[DATA].clone()
+    }
+
     pub(crate) fn verify(&self) -> Result<(), Error> {
+        if self.is_raw() {
+            return Ok(());
+        }
         self.results()?;
         self.exact_results()?;
         let document = self.document()?;
@@ -91,7 +131,8 @@ impl Part {
         let schema = match self.schema.get() {
             Some(schema) => schema,
             None => {
-                let schema = Schema::read(blocks, version, self.head.clone(), self.data.clone());
+                let schema =
+                    Schema::read(blocks, version, self.sections[SCHEMA].clone(), self.data());
                 let schema = self.store.named(schema)?;
                 self.schema.get_or_init(|| schema)
             }

@@ -101,7 +101,7 @@ impl List {
 
 /// One of the consecutive pieces of `heap`, whose ends are in `field`.
 #[inline]
-fn piece<const N: usize>(
+pub(crate) fn piece<const N: usize>(
     ends: &Table<N>,
     field: usize,
     blocks: Blocks,

@@ -8,13 +8,17 @@ use std::sync::{Arc, OnceLock};
 use crate::blocks::{BLOCK_LEN, Blocks};
 use crate::error::{Decoded, require};
 use crate::frame::{Frame, HEADER_LEN};
+use crate::sections::SECTIONS;
 use crate::table::{self, Table};
-use crate::writer::SECTIONS;
 use crate::{Error, FileBytes, Part, Role};
 
 /// A file up to this size is checked whole when a part is first used, which takes too little time
 /// to notice and finds damage early.
 const EAGER_LIMIT: usize = 2 << 20;
+
+/// An update moves the end of a file, perhaps just as a reader looks there. The reader then starts
+/// again, up to this many times in all.
+const MAX_ATTEMPTS: usize = 10;
 
 struct Inner {
     name: String,
@@ -47,8 +51,15 @@ impl Store {
 
     /// Opens a file that has been loaded already. Errors call it `name`.
     pub fn from_file_bytes(bytes: FileBytes, name: impl Into<String>) -> Result<Self, Error> {
-        let name = name.into();
-        let frame = Frame::read(&bytes, &name)?;
+        let (name, mut bytes, mut attempts) = (name.into(), bytes, 1..MAX_ATTEMPTS);
+        let frame = loop {
+            let frame = Frame::read(&bytes, &name);
+            let was_updated = (frame.is_err() || bytes.was_cut()) && !bytes.is_unchanged();
+            match bytes.mapped_path().filter(|_| was_updated && attempts.next().is_some()) {
+                Some(path) => bytes = FileBytes::load(path).map_err(Error::io("read", path))?,
+                None => break frame?,
+            }
+        };
         let (passed, directory) = (OnceLock::new(), OnceLock::new());
         Ok(Store(Arc::new(Inner { name, bytes, frame, passed, directory })))
     }
@@ -76,7 +87,7 @@ impl Store {
 
     /// Its size in bytes.
     pub fn byte_len(&self) -> u64 {
-        self.0.bytes.len() as u64
+        self.0.frame.len() as u64
     }
 
     /// A hash of all its bytes, recorded when it was written.
@@ -100,7 +111,10 @@ impl Store {
     /// Fails if the file has been overwritten in place since it was opened. A block is checked
     /// only once, so what was read since then may be wrong.
     pub fn ensure_unchanged(&self) -> Result<(), Error> {
-        if self.0.bytes.is_unchanged() { Ok(()) } else { Err(self.changed()) }
+        let Inner { bytes, frame, .. } = &*self.0;
+        // An update makes the file longer, but leaves what was there.
+        let is_intact = bytes.is_unchanged() || (frame.is_still_in(bytes) && !bytes.was_cut());
+        if is_intact { Ok(()) } else { Err(self.changed()) }
     }
 
     /// Checks every checksum, and that every part decodes and is consistent.
@@ -109,6 +123,16 @@ impl Store {
         self.named(self.verify_checksums())?;
         (0..self.part_count()?).try_for_each(|index| self.part(index)?.verify())?;
         self.ensure_unchanged()
+    }
+
+    /// What a writer needs to go on after the store: the checksums of its whole blocks, and all its
+    /// bytes after those blocks.
+    pub(crate) fn ending(&self) -> Result<(&[u8], &[u8]), Error> {
+        let Inner { bytes, frame, .. } = &*self.0;
+        let (end, whole) = (frame.directory.end, frame.directory.end / BLOCK_LEN);
+        self.named(frame.verify_checksums(bytes))?;
+        self.named(self.blocks().get(whole * BLOCK_LEN..end))?;
+        Ok((&bytes[end..end + 8 * whole], &bytes[whole * BLOCK_LEN..frame.len()]))
     }
 
     pub(crate) fn blocks(&self) -> Blocks<'_> {

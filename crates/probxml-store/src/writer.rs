@@ -3,53 +3,19 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use probxml_model::{Document, Float, Fraction};
-
-use crate::blocks::{BLOCK_LEN, block_checksum};
-use crate::{Error, Role, encode, frame, results, table};
-
-/// A part's sections: metadata, results, exact results, schema, data.
-pub(crate) const SECTIONS: usize = 5;
-
-/// A part, ready to be written. Parts can be encoded in parallel, and then added in order.
-#[derive(Clone)]
-pub struct EncodedPart {
-    sections: [Vec<u8>; SECTIONS],
-}
-
-impl EncodedPart {
-    /// Encodes a document, which may be an excerpt, with its metadata and results.
-    ///
-    /// The results' origins must ascend. `exact` gives a fraction for each result.
-    pub fn new(
-        metadata: &[u8],
-        document: &Document,
-        results: &[(u32, Float)],
-        exact: Option<&[Fraction]>,
-    ) -> Result<Self, Error> {
-        let _span = tracing::debug_span!("encode", nodes = document.node_count()).entered();
-        let floats = results::encode_floats(results)?;
-        let exact = results::encode_exact(exact, results.len())?;
-        let (schema, data) = encode::encode(document)?;
-        Ok(EncodedPart { sections: [metadata.to_vec(), floats, exact, schema, data] })
-    }
-
-    /// Its size in bytes. The file adds 0.2% for checksums.
-    pub fn byte_len(&self) -> u64 {
-        self.sections.iter().map(|section| section.len() as u64).sum()
-    }
-}
-
-impl fmt::Debug for EncodedPart {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("EncodedPart").field("byte_len", &self.byte_len()).finish()
-    }
-}
+use crate::blocks::{BLOCK_LEN, block_checksum, word_at};
+use crate::sections::SECTIONS;
+use crate::{EncodedPart, Error, FORMAT_VERSION, Part, Role, Store, frame, table};
 
 /// Writes a store to any output, such as a `Vec<u8>`. For a file, use
 /// [`FileWriter`](crate::FileWriter). The same calls always give the same bytes.
 pub struct Writer<W> {
     out: W,
+    role: Role,
+    /// The digest of the store that the output is to follow, if it is not a whole store itself.
+    resumed: Option<u64>,
+    /// How many of the coming bytes that store has already.
+    skip: usize,
     /// Whether a write has failed, which leaves the output incomplete.
     failed: bool,
     /// The bytes after the last whole block.
@@ -63,7 +29,8 @@ impl<W: Write> Writer<W> {
     /// Starts a store.
     pub fn new(out: W, role: Role) -> Self {
         let block = frame::header(role);
-        Writer { out, failed: false, block, checksums: Vec::new(), directory: Vec::new() }
+        let (checksums, directory) = (Vec::new(), Vec::new());
+        Writer { out, role, resumed: None, skip: 0, failed: false, block, checksums, directory }
     }
 
     /// Appends a part. After an error, every later call fails too.
@@ -74,16 +41,51 @@ impl<W: Write> Writer<W> {
     }
 
     /// Ends the store with its metadata, and returns the output.
-    pub fn finish(mut self, metadata: &[u8]) -> io::Result<W> {
+    pub fn finish(self, metadata: &[u8]) -> io::Result<W> {
+        self.finish_with_digest(metadata).map(|(out, _)| out)
+    }
+
+    /// Makes the output what must be appended to `old`, whose end becomes dead bytes among the
+    /// parts. Returns whether that can be done.
+    pub(crate) fn resume(&mut self, old: &Store) -> Result<bool, Error> {
+        if !self.directory.is_empty() {
+            return Err(Error::InvalidArgument(
+                "an update must be announced before the first part",
+            ));
+        }
+        if (old.role(), old.format_version()) != (self.role, FORMAT_VERSION) {
+            return Ok(false);
+        }
+        let (checksums, rest) = old.ending()?;
+        (self.checksums, self.block, self.skip) = (checksums.to_vec(), Vec::new(), rest.len());
+        self.resumed = Some(old.digest());
+        self.append(rest).map_err(Error::io("write", old.name().as_ref()))?;
+        old.ensure_unchanged().map(|()| true)
+    }
+
+    pub(crate) fn resumed(&self) -> Option<u64> {
+        self.resumed
+    }
+
+    /// Lists the part where it is, if it belongs to the store that this writer resumes.
+    pub(crate) fn refer_to(&mut self, part: &Part) -> bool {
+        let is_there = self.resumed == Some(part.store().digest());
+        let [a, b, c, d, e] = part.sections().each_ref().map(|section| section.len() as u64);
+        self.directory.extend(is_there.then_some([part.sections()[0].start as u64, a, b, c, d, e]));
+        is_there
+    }
+
+    pub(crate) fn finish_with_digest(mut self, metadata: &[u8]) -> io::Result<(W, u64)> {
         let start = self.offset();
         self.append(&table::write_section(self.directory.iter().copied()))?;
         let directory = start..self.offset();
         let last = std::mem::take(&mut self.block);
         self.write_blocks(&last)?;
         self.out.write_all(&self.checksums)?;
-        self.out.write_all(&frame::tail(directory, &self.checksums, metadata))?;
+        let tail = frame::tail(directory, &self.checksums, metadata);
+        self.out.write_all(&tail)?;
         self.out.flush()?;
-        Ok(self.out)
+        Ok((self.out, word_at(&tail, tail.len() - 8)))
     }
 
     fn offset(&self) -> u64 {
@@ -110,7 +112,9 @@ impl<W: Write> Writer<W> {
             let checksum = block_checksum(self.checksums.len() / 8, block);
             self.checksums.extend(checksum.to_le_bytes());
         }
-        self.out.write_all(bytes).inspect_err(|_| self.failed = true)
+        let skipped = self.skip.min(bytes.len());
+        self.skip -= skipped;
+        self.out.write_all(&bytes[skipped..]).inspect_err(|_| self.failed = true)
     }
 }
 

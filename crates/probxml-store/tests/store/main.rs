@@ -2,7 +2,9 @@
 
 mod blanks;
 mod damage;
+mod dictionary;
 mod files;
 mod loading;
 mod reading;
 mod support;
+mod updates;
