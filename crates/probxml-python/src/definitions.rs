@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use crate::failure::{Result, warnings};
 use crate::options::{Evaluation, Reading, view_kind};
+use crate::progress::throttled;
 use crate::sources::{Input, Sources, no_content};
 use crate::views::View;
 use crate::work::{guarded, run};
@@ -63,8 +64,13 @@ impl Folder {
         run(py, || Ok(View(write(&self.0, name, &definition.definition, &sources.0)?)))
     }
 
-    fn refresh(&self, py: Python<'_>, name: &str) -> Result<View> {
-        run(py, || Ok(View(self.0.refresh(name)?)))
+    fn refresh(&self, py: Python<'_>, name: &str, report: Option<Py<PyAny>>) -> Result<View> {
+        run(py, || {
+            Ok(View(match report {
+                Some(report) => self.0.refresh_with_progress(name, throttled(report))?,
+                None => self.0.refresh(name)?,
+            }))
+        })
     }
 
     fn remove(&self, py: Python<'_>, name: &str) -> Result<()> {

@@ -71,6 +71,14 @@ impl From<Failure> for PyErr {
     }
 }
 
+/// An exception for each file that was skipped.
+pub(crate) fn exceptions(
+    py: Python<'_>,
+    errors: Vec<probxml::Error>,
+) -> PyResult<Vec<Bound<'_, PyAny>>> {
+    errors.into_iter().map(|error| Failure::from(error).exception(py)).collect()
+}
+
 /// Python's way to set a control, with its value if the message gives one.
 fn keyword(control: Control, value: Option<&str>) -> Option<String> {
     let name = match control {
@@ -90,7 +98,7 @@ fn keyword(control: Control, value: Option<&str>) -> Option<String> {
         Control::AddView => "ViewFolder.add",
         Control::ReplaceView => "replace=True",
         Control::RefreshView => "ViewFolder.refresh",
-        Control::Index => "Document.write_index",
+        Control::Index => "probxml.index",
         _ => return None,
     };
     Some(value.map_or(name.to_owned(), |value| format!("{name}{value:?}")))

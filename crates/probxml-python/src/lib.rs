@@ -11,6 +11,7 @@ mod documents;
 mod failure;
 mod options;
 mod plans;
+mod progress;
 mod query;
 mod sources;
 mod views;

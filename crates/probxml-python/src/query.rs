@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::columns::{Chance, Columns, Table, Wanted, chance, possible};
 use crate::documents::Document;
-use crate::failure::{Failure, Notes, Result, notes};
+use crate::failure::{Failure, Notes, Result, exceptions, notes};
 use crate::options::{Evaluation, Reading};
 use crate::sources::{Input, Sources, no_content};
 use crate::work::{guarded, run};
@@ -47,8 +47,7 @@ impl Query {
             table.add(&answers, None)?;
             Ok((table.finish(), notes(answers.notes()), answers.failures().to_vec()))
         })?;
-        let failures = failures.into_iter().map(|error| Failure::from(error).exception(py));
-        Ok((columns, notes, failures.collect::<PyResult<_>>()?))
+        Ok((columns, notes, exceptions(py, failures)?))
     }
 
     fn any_answer(&self, py: Python<'_>, sources: &Sources) -> Result<(Chance, Notes)> {

@@ -6,8 +6,9 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::documents::Document;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Notes, Result, exceptions, notes};
 use crate::options::Reading;
+use crate::progress::throttled;
 use crate::views::ViewSet;
 use crate::work::run;
 
@@ -27,6 +28,9 @@ impl Input {
         }
     }
 }
+
+/// An index's bytes and documents, and how many documents were read and dropped.
+type IndexCounts = (u64, usize, usize, usize);
 
 /// What a query runs on.
 #[pyclass(frozen, module = "probxml._native")]
@@ -54,6 +58,27 @@ impl Sources {
 
     fn open(&self, py: Python<'_>) -> Result<Document> {
         run(py, || Ok(Document(self.0.open()?)))
+    }
+
+    /// The same sources, which call `report(done, total)` as files are worked on.
+    fn reporting(&self, report: Option<Py<PyAny>>) -> Self {
+        Sources(
+            report.into_iter().map(throttled).fold(self.0.clone(), probxml::Sources::on_progress),
+        )
+    }
+
+    /// The index's counts, the notes, and an exception for each file that was left out.
+    fn write_index<'py>(
+        &self,
+        py: Python<'py>,
+        path: PathBuf,
+        is_piece: bool,
+    ) -> PyResult<(IndexCounts, Notes, Vec<Bound<'py, PyAny>>)> {
+        let report = run(py, || {
+            Ok(if is_piece { self.0.write_collection(path) } else { self.0.write_index(path) }?)
+        })?;
+        let counts = (report.bytes, report.documents, report.read, report.dropped);
+        Ok((counts, notes(&report.notes), exceptions(py, report.failures)?))
     }
 
     /// Fails if an option for reading is wrong.

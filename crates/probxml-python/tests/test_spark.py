@@ -197,3 +197,22 @@ def test_the_cluster_listens_on_loopback_alone(spark):
     addresses = {socket.laddr.ip for socket in sockets if socket.status == psutil.CONN_LISTEN}
     assert addresses
     assert all(ipaddress.ip_address(a.removeprefix("::ffff:")).is_loopback for a in addresses)
+
+
+def test_the_command_line_queries_the_pieces_of_an_index(spark, tmp_path):
+    pages, pieces = tmp_path / "pages", tmp_path / "pieces"
+    pages.mkdir()
+    write_pages(pages, 60, words=20, vocabulary=10)
+    paths = [(str(path),) for path in sorted(pages.rglob("*.xml"))]
+    files = spark.createDataFrame(paths, "path string").repartition(4)
+    assert sum(row.documents for row in probxml.spark.index(files, pieces).collect()) == 60
+    found, expected = (command_line("query", LOREM, x, "--format=jsonl") for x in (pieces, pages))
+    assert sorted(map(str, found)) == sorted(map(str, expected)) != []
+    with pytest.raises(probxml.ArgumentError, match="not empty"):
+        probxml.spark.index(files, pieces)
+
+
+def test_equal_contents_in_two_pieces_are_two_documents(spark, tmp_path):
+    files = in_memory(spark, a=STAFF, b=STAFF, c=STAFF, d=STAFF).repartition(2)
+    probxml.spark.index(files, tmp_path / "pieces")
+    assert sorted(answer.file for answer in probxml.query(RICKS, tmp_path / "pieces")) == list("abcd")

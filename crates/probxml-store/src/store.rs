@@ -5,6 +5,8 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
+use rayon::prelude::*;
+
 use crate::blocks::{BLOCK_LEN, Blocks};
 use crate::error::{Decoded, require};
 use crate::frame::{Frame, HEADER_LEN};
@@ -117,6 +119,12 @@ impl Store {
         if is_intact { Ok(()) } else { Err(self.changed()) }
     }
 
+    /// Whether every block passes its checksum. This reads the file at the speed of memory, and
+    /// decodes nothing.
+    pub fn has_sound_checksums(&self) -> bool {
+        self.verify_checksums().is_ok()
+    }
+
     /// Checks every checksum, and that every part decodes and is consistent.
     pub fn verify(&self) -> Result<(), Error> {
         let _span = tracing::info_span!("verify", file = self.name()).entered();
@@ -154,7 +162,14 @@ impl Store {
 
     fn verify_checksums(&self) -> Decoded<()> {
         self.0.frame.verify_checksums(&self.0.bytes)?;
-        self.blocks().get(0..self.0.frame.directory.end).map(drop)
+        let (blocks, end) = (self.blocks(), self.0.frame.directory.end);
+        if end <= EAGER_LIMIT {
+            return blocks.get(0..end).map(drop);
+        }
+        let starts = (0..end).into_par_iter().step_by(EAGER_LIMIT);
+        let damage =
+            starts.filter_map(|start| blocks.get(start..end.min(start + EAGER_LIMIT)).err());
+        damage.find_first(|_| true).map_or(Ok(()), Err)
     }
 
     fn directory(&self) -> Decoded<&Table<{ SECTIONS + 1 }>> {

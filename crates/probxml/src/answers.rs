@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use crate::preview::preview;
 use crate::query::Cells;
+use crate::schedule::Cutoff;
 use crate::{Error, EstimateOptions, Note, QueryOptions};
 
 /// Fewer rows than this are sorted on one thread.
@@ -15,6 +16,8 @@ const PARALLEL_SORT: usize = 1 << 13;
 
 /// The answers of one file, and the nodes needed to describe them.
 pub(crate) struct Batch {
+    /// The file's place in the order of all files.
+    pub(crate) number: usize,
     pub(crate) file: String,
     pub(crate) document: Document,
     pub(crate) answers: Vec<(NodeId, Probability)>,
@@ -23,6 +26,7 @@ pub(crate) struct Batch {
 
 /// What the rows of one file refer to.
 struct Described {
+    number: usize,
     file: String,
     document: Document,
     /// With columns, the node of each run of `cells`, ascending.
@@ -104,7 +108,7 @@ impl Answers {
         Answer { batch, node: row.node, probability: &row.probability }
     }
 
-    pub(crate) fn add(&mut self, Batch { file, document, answers, cells }: Batch) {
+    pub(crate) fn add(&mut self, Batch { number, file, document, answers, cells }: Batch) {
         let batch = self.batches.len() as u32;
         let nodes = answers.iter().map(|answer| answer.0).take(cells.len()).collect();
         self.rows.extend(answers.into_iter().map(|(node, probability)| Row {
@@ -112,7 +116,7 @@ impl Answers {
             node,
             probability,
         }));
-        self.batches.push(Described { file, document, nodes, cells });
+        self.batches.push(Described { number, file, document, nodes, cells });
     }
 
     pub(crate) fn sort(&mut self) {
@@ -128,8 +132,22 @@ impl Answers {
         }
     }
 
-    /// Keeps the best `top` answers, and frees the files that have none of them.
-    pub(crate) fn keep_top(&mut self, top: usize) {
+    /// Files that were read by falling promise are put back in their own order, which breaks ties.
+    fn restore_order(&mut self) {
+        let numbers: Vec<_> = self.batches.iter().map(|batch| batch.number).collect();
+        if !numbers.is_sorted() {
+            self.batches.sort_unstable_by_key(|batch| batch.number);
+            for row in &mut self.rows {
+                let number = numbers[row.batch as usize];
+                row.batch = self.batches.partition_point(|batch| batch.number < number) as u32;
+            }
+        }
+    }
+
+    /// Keeps the best `top` answers, and frees the files that have none of them. Returns the last
+    /// of them, if there are so many.
+    pub(crate) fn keep_top(&mut self, top: usize) -> Option<Cutoff> {
+        self.restore_order();
         self.sort();
         self.rows.truncate(top);
         let mut used: Vec<u32> = self.rows.iter().map(|row| row.batch).collect();
@@ -140,6 +158,9 @@ impl Answers {
         }
         let mut numbers = 0..;
         self.batches.retain(|_| numbers.next().is_some_and(|n| used.binary_search(&n).is_ok()));
+        let last = self.rows.last().filter(|_| self.rows.len() == top)?;
+        let document = self.batches[last.batch as usize].number;
+        Some(Cutoff { probability: last.probability.float(), document })
     }
 }
 

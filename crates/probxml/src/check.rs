@@ -6,7 +6,8 @@ use probxml_model::Kind;
 use probxml_store::Role;
 use probxml_xml::ScoreSummary;
 
-use crate::input::{self, Input};
+use crate::gather::{self, Gathering};
+use crate::input::Input;
 use crate::notes::{Note, Notes, count};
 use crate::reading::Reader;
 use crate::{Result, Sources, View};
@@ -24,7 +25,7 @@ pub struct Checked {
 impl Sources {
     /// Reads each file in full, view files too, and calls `each` with what it is or what is wrong.
     pub fn check(&self, mut each: impl FnMut(Result<Checked>)) -> Result<()> {
-        let inputs = input::list_folders(&self.inputs, &mut Notes::default());
+        let inputs = gather::files(&self.inputs, &Gathering::default(), &mut Notes::default());
         let reader = self.reader()?;
         let check = |_, input: &Input| Checked::new(input, &reader);
         self.in_rounds(&inputs, Input::size, check, |round| {
@@ -37,7 +38,14 @@ impl Sources {
 impl Checked {
     fn new(input: &Input, reader: &Reader) -> Result<Self> {
         let name = input.name();
-        if let Some(store) = input.store().filter(|store| store.role() == Role::View) {
+        if let Some(collection) = gather::collection(input).transpose()? {
+            collection.verify()?;
+            let documents = count(collection.catalogue().documents, "document");
+            let own_notes = gather::doubts(&collection, true)?;
+            let (summary, notes) = (format!("an index of {documents}"), own_notes.clone());
+            return Ok(Checked { name, summary, notes, own_notes, ..Checked::default() });
+        }
+        if let Some(store) = input.store().transpose()?.filter(|store| store.role() == Role::View) {
             let view = View::new(&name, store, input.path())?;
             view.verify()?;
             let results = count(view.result_count(), "result");

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use probxml_model::{self as model, Content, Source};
 use probxml_store::{EncodedPart, FileWriter, Part, Role, Store};
 
-use crate::files::{Home, Loaded, Move, StoredPath, Version, XmlFile, current_version, identity};
+use crate::files::{Home, Move, StoredPath, Version, XmlFile, current_version, identity};
 use crate::message::{Control, Message};
 use crate::metadata::{self, IndexInfo, SourceInfo};
 use crate::notes::{Level, Note, Notes};
@@ -36,20 +36,8 @@ struct Inner {
 }
 
 impl Document {
-    /// Reads the XML whole, or opens the index. `path` is where the file is, if it is one.
-    pub(crate) fn new(
-        name: String,
-        path: Option<&Path>,
-        loaded: Loaded<'_>,
-        reader: &Reader,
-    ) -> Result<Self> {
-        match loaded {
-            Loaded::Xml(file) => Self::from_xml(name, &file, reader),
-            Loaded::Stored(store) => Self::from_index(name, path, store, reader),
-        }
-    }
-
-    fn from_xml(name: String, file: &XmlFile<'_>, reader: &Reader) -> Result<Self> {
+    /// Reads the XML whole.
+    pub(crate) fn from_xml(name: String, file: &XmlFile<'_>, reader: &Reader) -> Result<Self> {
         let ((whole, remarks), version) = file.read(|bytes| {
             let unpacked = probxml_xml::unpack(bytes).map_err(|e| Error::from(e).in_file(&name))?;
             Ok((reader.read(&name, &unpacked, None)?, Version::of(bytes, &unpacked, reader)))
@@ -67,7 +55,8 @@ impl Document {
         })))
     }
 
-    fn from_index(
+    /// Opens an index. `path` is where its file is, if it has one.
+    pub(crate) fn from_index(
         name: String,
         path: Option<&Path>,
         store: Store,
@@ -75,10 +64,7 @@ impl Document {
     ) -> Result<Self> {
         let source = source_of_index(&store, path)?;
         if reader.settings.digest().is_some() {
-            let message =
-                Message::from("options for reading XML do not apply to an index; give them to ");
-            let error = Error::new(ErrorKind::Argument, message.control(Control::Index));
-            return Err(error.in_file(&name));
+            return Err(Error::options_for_index(&name));
         }
         let (part, mut doubts) = (store.part(0)?, Vec::new());
         let mut doubt = |text: String| {
@@ -99,6 +85,12 @@ impl Document {
         Ok(Document(Arc::new(Inner { name, source, doubts, notes, stored, whole })))
     }
 
+    /// A document that a collection holds as an index.
+    pub(crate) fn from_part(name: String, source: SourceInfo, stored: (Store, Part)) -> Self {
+        let (doubts, notes, whole) = Default::default();
+        Document(Arc::new(Inner { name, source, doubts, notes, stored: Some(stored), whole }))
+    }
+
     /// Its path as given, or the name given with its bytes.
     pub fn name(&self) -> &str {
         &self.0.name
@@ -106,7 +98,7 @@ impl Document {
 
     /// The size of its XML in bytes.
     pub fn source_bytes(&self) -> u64 {
-        self.0.source.record.bytes
+        self.0.source.record.xml_bytes()
     }
 
     /// The absolute path of its XML, if that was a file. For an index it is where the file should

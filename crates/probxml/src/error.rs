@@ -55,6 +55,18 @@ impl Error {
             .in_file(&path.to_string_lossy())
     }
 
+    /// Options for reading XML were given for a document that is stored without its XML.
+    pub(crate) fn options_for_index(file: &str) -> Self {
+        let text = "options for reading XML do not apply to an index; give them to ";
+        Error::new(ErrorKind::Argument, Message::from(text).control(Control::Index)).in_file(file)
+    }
+
+    /// A feature of the crate is off.
+    #[cfg(not(feature = "collections"))]
+    pub(crate) fn not_built(what: &str) -> Self {
+        Error::new(ErrorKind::Argument, format!("this probxml was built without {what}"))
+    }
+
     /// Names the file, unless the error does already.
     pub(crate) fn in_file(mut self, file: &str) -> Self {
         if self.file.is_none() && self.kind != ErrorKind::Storage {
@@ -143,6 +155,7 @@ impl From<EvalError> for Error {
                     message.control_set_to(Control::Namespace, prefix),
                 );
             }
+            EvalError::BlanksUnknown => ErrorKind::Unanswerable,
             _ if error.is_limit() => ErrorKind::Limit,
             _ => ErrorKind::Argument,
         };

@@ -30,11 +30,14 @@
 mod advise;
 mod answers;
 mod check;
+mod collection;
 mod document;
 pub mod draw;
 mod error;
 mod explain;
 mod files;
+mod gather;
+mod indexing;
 mod input;
 mod message;
 mod metadata;
@@ -44,10 +47,13 @@ mod preview;
 mod query;
 mod reading;
 mod remarks;
+mod repeats;
 mod sample;
+mod schedule;
 #[cfg(feature = "search")]
 mod search;
 mod sources;
+mod upkeep;
 mod views;
 
 pub use probxml_eval as eval;
@@ -68,6 +74,7 @@ pub use check::Checked;
 pub use document::Document;
 pub use error::{Error, ErrorKind, Result};
 pub use explain::{Choice, Explanation, Outcome};
+pub use indexing::IndexReport;
 pub use message::Control;
 pub use notes::{Level, Note};
 #[cfg(feature = "search")]

@@ -21,6 +21,8 @@ pub enum Holds {
     Index,
     /// A view.
     View,
+    /// A zip or tar file.
+    Archive,
 }
 
 /// What the regular file at `path` holds. `None` for any other content, and for no file.
@@ -29,6 +31,9 @@ pub fn holds(path: impl AsRef<Path>) -> Option<Holds> {
     fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
     let mut start = Vec::new();
     File::open(path).and_then(|file| file.take(SNIFF_LEN).read_to_end(&mut start)).ok()?;
+    if File::open(path).is_ok_and(crate::files::is_archive) {
+        return Some(Holds::Archive);
+    }
     if !has_signature(&start) {
         return probxml_xml::looks_like_document(&start).then_some(Holds::Document);
     }
@@ -45,6 +50,7 @@ pub fn allow_only(path: impl AsRef<Path>, allowed: Option<Holds>) -> Result<()> 
         Some(Holds::Document) => "a document",
         Some(Holds::Index) => "an index",
         Some(Holds::View) => "a view",
+        Some(Holds::Archive) => "an archive",
     };
     let message =
         format!("this is {what}, which would be lost; write to another file, or remove it first");

@@ -1,13 +1,16 @@
 //! What a query runs on.
 
+use std::collections::HashMap;
 use std::fmt;
-use std::path::Path;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 
-use crate::input::{self, Input};
+use crate::gather;
+use crate::input::Input;
 use crate::notes::Notes;
 use crate::reading::Reader;
 use crate::{Document, Error, ErrorKind, ReadOptions, Result, Views};
@@ -32,7 +35,9 @@ pub struct Sources {
     pub(crate) views: Option<Views>,
     pub(crate) read: ReadOptions,
     pub(crate) keep_going: bool,
-    progress: Option<Progress>,
+    pub(crate) progress: Option<Progress>,
+    /// What answers are to call some of the paths, and the files below them.
+    pub(crate) aliases: HashMap<PathBuf, String>,
 }
 
 impl Sources {
@@ -41,7 +46,7 @@ impl Sources {
         Self::default()
     }
 
-    /// Adds an XML file (gzipped or not), an index, or a folder of them. A file that changes
+    /// Adds an XML file (gzipped or not), an index, a folder of them, or a zip or tar archive. A file that changes
     /// while it is read gives an error.
     #[must_use]
     pub fn path(mut self, path: impl AsRef<Path>) -> Self {
@@ -91,13 +96,29 @@ impl Sources {
     /// Reads the one document that was added.
     pub fn open(&self) -> Result<Document> {
         let reader = self.reader()?;
-        match &input::documents(&self.inputs, &reader, &mut Notes::default())[..] {
+        match &gather::documents(&self.inputs, &reader, &mut Notes::default())[..] {
             [input] => input.document(&reader),
             all => Err(Error::new(
                 ErrorKind::Argument,
                 format!("expected one document, found {}", all.len()),
             )),
         }
+    }
+
+    /// The name of one of its documents.
+    pub(crate) fn name_of(&self, input: &Input) -> String {
+        let name = input.name();
+        let mut above = Path::new(&name).ancestors().filter(|_| !self.aliases.is_empty());
+        let renamed = above.find_map(|above| {
+            let (alias, rest) =
+                (self.aliases.get(above)?, Path::new(&name).strip_prefix(above).ok()?);
+            Some(if rest == "" {
+                alias.clone()
+            } else {
+                Path::new(alias).join(rest).display().to_string()
+            })
+        });
+        renamed.filter(|_| !matches!(input, Input::Entry(_))).unwrap_or(name)
     }
 
     pub(crate) fn reader(&self) -> Result<Reader> {
@@ -112,7 +133,22 @@ impl Sources {
         work: impl Fn(usize, &J) -> T + Sync,
         mut take: impl FnMut(Vec<T>) -> Result<()>,
     ) -> Result<()> {
-        let (done, mut start) = (AtomicU64::new(0), 0);
+        self.in_growing_rounds(jobs, ROUND_FILES, size, work, |round, _| {
+            take(round).map(ControlFlow::Continue)
+        })
+    }
+
+    /// The same, with at most `first` jobs in the first round and twice as many in each next. `take`
+    /// also sees the job that comes next, and may stop before it.
+    pub(crate) fn in_growing_rounds<J: Sync, T: Send>(
+        &self,
+        jobs: &[J],
+        first: usize,
+        size: impl Fn(&J) -> u64,
+        work: impl Fn(usize, &J) -> T + Sync,
+        mut take: impl FnMut(Vec<T>, Option<&J>) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let (done, mut start, mut most) = (AtomicU64::new(0), 0, first.clamp(1, ROUND_FILES));
         let work = |index: usize| {
             let result = work(index, &jobs[index]);
             if let Some(report) = &self.progress {
@@ -122,16 +158,19 @@ impl Sources {
         };
         while start < jobs.len() {
             let (mut end, mut bytes) = (start, 0);
-            while end < jobs.len() && end - start < ROUND_FILES && bytes < ROUND_BYTES {
+            while end < jobs.len() && end - start < most && bytes < ROUND_BYTES {
                 bytes += size(&jobs[end]);
                 end += 1;
             }
             // One job needs no thread pool, and may never start one.
-            take(match end - start {
+            let round = match end - start {
                 1 => vec![work(start)],
                 _ => (start..end).into_par_iter().map(work).collect(),
-            })?;
-            start = end;
+            };
+            if take(round, jobs.get(end))?.is_break() {
+                break;
+            }
+            (start, most) = (end, ROUND_FILES.min(2 * most));
         }
         Ok(())
     }

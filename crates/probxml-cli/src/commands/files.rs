@@ -5,23 +5,29 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::Args;
 use probxml::overwriting::{self, Holds};
-use probxml::{Checked, xml};
+use probxml::{Checked, IndexReport, xml};
 
 use crate::flags::Reading;
 use crate::output::{self, size};
 use crate::status::Status;
 use crate::terminal::{self, Progress};
 
-/// Store a document in a form from which a query reads only what it needs
+/// Store documents in a form from which a query reads only what it needs
+///
+/// The index is then a FILE to every command, and its answers name the original files. Run again,
+/// this reads only the files that have changed.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   probxml index staff.xml -o staff.pxi
-  probxml query '//bonus' staff.pxi")]
+  probxml query '//bonus' staff.pxi
+  probxml index pages -o pages.pxi
+  probxml query '//String[@CONTENT=\"Lorem\"]' pages.pxi")]
 pub(crate) struct Index {
-    /// An XML file; - is standard input
-    file: PathBuf,
-    /// The index to write
+    /// XML files, folders, zip or tar archives, or other indexes; - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The index to write or bring up to date
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
@@ -31,10 +37,23 @@ pub(crate) struct Index {
 impl Index {
     pub(crate) fn run(self) -> Result<Status> {
         self.reading.spare_dtd(&self.output)?;
-        let document = self.reading.document(&self.file)?;
-        let bytes = Progress::during("indexing", |_| document.write_index(&self.output))?;
-        terminal::say(format_args!("note: wrote {}, {}", self.output.display(), size(bytes)));
-        Ok(Status::Done)
+        let sources = self.reading.sources(&self.files)?.keep_going(true);
+        let report =
+            Progress::during("indexing", |bar| bar.follow(sources).write_index(&self.output))?;
+        let mut status = Status::Done;
+        report.failures.into_iter().for_each(|error| status.note_failure(error));
+        terminal::say_notes(&report.notes);
+        let IndexReport { documents, read, dropped, .. } = report;
+        let counts = match (documents, read, dropped) {
+            (1, 1, 0) => String::new(),
+            _ if read == documents && dropped == 0 => format!(": {documents} documents"),
+            _ => format!(
+                ": {documents} documents; read {read}, and dropped {dropped} that changed or are gone"
+            ),
+        };
+        let (output, size) = (self.output.display(), size(report.bytes));
+        terminal::say(format_args!("note: wrote {output}, {size}{counts}"));
+        Ok(status)
     }
 }
 

@@ -23,7 +23,7 @@ Examples:
 pub(crate) struct Query {
     /// The query
     xpath: String,
-    /// XML files, indexes or folders; - is standard input
+    /// XML files, indexes, folders or archives; - is standard input
     #[arg(value_name = "FILE", required_unless_present = "views")]
     files: Vec<PathBuf>,
     /// Answer from the views in this folder; with files too, only where they are fresh and have a plan
@@ -113,8 +113,11 @@ impl Query {
             terminal::say("note: no answers");
         }
         self.say(answers.notes());
+        // One of the documents in an archive or an index of many.
+        let is_named = |file: &str| self.files.iter().all(|named| named.to_string_lossy() == file);
         let files = self.format == Format::Table
             && (has_many_files
+                || answers.get(0).is_some_and(|first| !is_named(first.file()))
                 || answers.iter().zip(answers.iter().skip(1)).any(|(a, b)| a.file() != b.file()));
         let written = output::to_stdout(|out| {
             output::write_answers(out, &answers, self.format, self.preview, files)

@@ -206,7 +206,9 @@ impl View {
             View::Refresh { names, folder } => {
                 let folder = folder.open();
                 for name in if names.is_empty() { folder.names()? } else { names } {
-                    match Progress::during("refreshing", |_| folder.refresh(&name)) {
+                    match Progress::during("refreshing", |bar| {
+                        folder.refresh_with_progress(&name, bar.counter())
+                    }) {
                         Ok(view) => announce("refreshed", &view),
                         Err(error) => status.note_failure(error),
                     }

@@ -10,6 +10,10 @@ impl Progress {
         sources
     }
 
+    pub(crate) fn counter(&self) -> impl Fn(u64, u64) + Send + Sync + 'static + use<> {
+        |_, _| ()
+    }
+
     pub(crate) fn during<T>(_activity: &'static str, work: impl FnOnce(&Progress) -> T) -> T {
         work(&Progress)
     }

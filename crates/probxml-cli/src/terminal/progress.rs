@@ -29,7 +29,7 @@ impl Progress {
             let mut wait = PATIENCE;
             while stop.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
                 let template = match shown.length() {
-                    Some(2..) => "{msg} {wide_bar} {pos}/{len} files, {eta} left",
+                    Some(2..) => "{msg} {wide_bar} {pos}/{len} files, {per_sec:0}, {eta} left",
                     _ => "{spinner} {msg}, {elapsed}",
                 };
                 shown.set_style(
@@ -49,11 +49,18 @@ impl Progress {
 
     /// Makes the bar count the files of these sources.
     pub(crate) fn follow(&self, sources: Sources) -> Sources {
-        let Some(bar) = self.bar.clone() else { return sources };
-        sources.on_progress(move |done, total| {
-            bar.set_length(total);
-            bar.set_position(done);
-        })
+        sources.on_progress(self.counter())
+    }
+
+    /// Takes the number of files that are done, and of all.
+    pub(crate) fn counter(&self) -> impl Fn(u64, u64) + Send + Sync + 'static + use<> {
+        let bar = self.bar.clone();
+        move |done, total| {
+            if let Some(bar) = &bar {
+                bar.set_length(total);
+                bar.set_position(done);
+            }
+        }
     }
 
     /// Runs `work` with the bar shown for as long as it takes.

@@ -93,6 +93,20 @@ fn a_project_is_followed_when_it_was_named_through_a_link() {
     assert_eq!(desk.fractions("//a --views copy/views"), ["9/10"]);
 }
 
+#[test]
+fn a_view_that_leaves_its_source_folder_does_not_take_another_for_it() {
+    let desk = desk();
+    desk.ok("cd p && probxml view add v //a . --views views");
+    desk.ok("cp -R p copy && mkdir elsewhere && mv p/views elsewhere");
+    desk.write("elsewhere/b.xml", chance("0.9"));
+    desk.write("copy/b.xml", chance("0.1"));
+    desk.ok(
+        "probxml view refresh --views elsewhere/views && probxml view refresh --views copy/views",
+    );
+    assert_eq!(desk.fractions("//a --views elsewhere/views"), ["2/5"]);
+    assert_eq!(desk.fractions("//a --views copy/views"), ["2/5", "1/10"]);
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn file_names_need_not_be_utf_8() {

@@ -1,6 +1,7 @@
 //! The command, as a user meets it.
 #![cfg(unix)]
 
+mod collections;
 mod documents;
 mod examples;
 mod faults;

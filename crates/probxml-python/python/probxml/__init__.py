@@ -24,6 +24,7 @@ from ._errors import (
     StorageError,
     UnanswerableError,
 )
+from ._indexes import IndexReport, index
 from ._plans import Plan, plan
 from ._queries import any_answer, query, set_threads
 from ._views import View, ViewFolder, materialize
@@ -44,6 +45,7 @@ __all__ = [
     "Explanation",
     "FileError",
     "ImpossibleEvidenceError",
+    "IndexReport",
     "InternalError",
     "LimitError",
     "Outcome",
@@ -59,6 +61,7 @@ __all__ = [
     "World",
     "any_answer",
     "explain",
+    "index",
     "materialize",
     "most_likely",
     "plan",

@@ -3,7 +3,7 @@
 import inspect
 import logging
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class Error(Exception):
@@ -81,6 +81,12 @@ def report(notes: Iterable[tuple[str, bool]]) -> tuple[str, ...]:
         else:
             logging.getLogger("probxml").info("%s", text)
     return tuple(texts)
+
+
+def skipped(failures: Sequence[Error]) -> list[tuple[str, bool]]:
+    """The warning, if any, that these files were skipped."""
+    count = f"{len(failures)} file{'' if len(failures) == 1 else 's'}"
+    return [(f"skipped {count}, listed in .failures; the first: {f}", True) for f in failures[:1]]
 
 
 def _callers_level() -> int:

@@ -9,8 +9,9 @@ from . import _chance, _native, _options
 from ._answers import Answers
 from ._chance import Chance
 from ._documents import Source, inputs
-from ._errors import ArgumentError, report
+from ._errors import ArgumentError, report, skipped
 from ._options import AnswerOptions, ChanceOptions
+from ._progress import Progress, reporter
 from ._views import View, ViewFolder, Views, open_views
 
 if TYPE_CHECKING:
@@ -24,17 +25,20 @@ def query(
     views: Views | None = None,
     top: int | None = None,
     keep_going: bool = False,
+    progress: Progress = False,
     **options: Unpack[AnswerOptions],
 ) -> Answers:
     """The nodes that `xpath` selects in some world, the most probable first.
 
     Args:
-        source: The path of an XML file, index or folder; XML as bytes; a `Document`; or a list of
-            these. Or views: a `ViewFolder`, a `View` or a list of them.
+        source: The path of an XML file, index, folder or archive; XML as bytes; a `Document`; or a
+            list of these. Or views: a `ViewFolder`, a `View` or a list of them.
         views: Views, or the path of their folder. With a source too, they are used where they are
             fresh and have a plan.
         top: Return only this many answers, over all files.
         keep_going: Skip a bad file with a warning, and list it in `Answers.failures`.
+        progress: `True` for a bar on standard error, or a function that takes the number of files
+            that are done, and of all.
 
     Keyword Args:
         min_prob: Leave out the answers below this probability.
@@ -51,11 +55,10 @@ def query(
     """
     _options.check(options, AnswerOptions)
     compiled = _native.Query(xpath, _options.evaluation({"preview": True, "top": top, **options}))
-    columns, notes, failures = compiled.answers(_sources(source, views, keep_going, options))
-    if failures:
-        count = f"{len(failures)} file{'' if len(failures) == 1 else 's'}"
-        notes.append((f"skipped {count}, listed in .failures; the first: {failures[0]}", True))
-    return Answers(columns, report(notes), tuple(failures), _options.estimate(options))
+    sources = _sources(source, views, keep_going, options).reporting(reporter(progress))
+    columns, notes, failures = compiled.answers(sources)
+    said = report(notes + skipped(failures))
+    return Answers(columns, said, tuple(failures), _options.estimate(options))
 
 
 def any_answer(
@@ -63,12 +66,14 @@ def any_answer(
     source: Source | Views | None = None,
     *,
     views: Views | None = None,
+    progress: Progress = False,
     **options: Unpack[ChanceOptions],
 ) -> Chance:
     """The probability that `xpath` has any answer. The arguments are those of `query`."""
     _options.check(options, ChanceOptions)
     compiled = _native.Query(xpath, _options.evaluation(options))
-    chance, notes = compiled.any_answer(_sources(source, views, False, options))
+    sources = _sources(source, views, False, options).reporting(reporter(progress))
+    chance, notes = compiled.any_answer(sources)
     report(notes)
     return Chance(*_chance.parts(chance, _options.estimate(options)))
 

@@ -11,6 +11,7 @@ from . import _native, _options
 from ._documents import Source, inputs
 from ._errors import report
 from ._options import Kind, Path, ViewOptions
+from ._progress import Progress, reporter
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -91,6 +92,7 @@ class ViewFolder:
         *,
         kind: Kind = "plain",
         replace: bool = False,
+        progress: Progress = False,
         **options: Unpack[ViewOptions],
     ) -> View:
         """Makes a view as `materialize` does, and stores it.
@@ -98,11 +100,12 @@ class ViewFolder:
         A view of this name is replaced if it has the same definition and files, or with `replace`.
         """
         definition, sources = _prepare(xpath, source, kind, options)
+        sources = sources.reporting(reporter(progress))
         return View(_native.Folder(self.path).add(name, definition, sources, replace))
 
-    def refresh(self, name: str) -> View:
-        """Makes a view again from its files. If that fails, the old view stays."""
-        return View(_native.Folder(self.path).refresh(name))
+    def refresh(self, name: str, *, progress: Progress = False) -> View:
+        """Reads the files of a view that have changed. If that fails, the old view stays."""
+        return View(_native.Folder(self.path).refresh(name, reporter(progress)))
 
     def drop(self, name: str) -> None:
         """Removes a view, even a damaged one."""

@@ -20,14 +20,14 @@ except ImportError as error:
 
 from . import _columns, _native, _options
 from ._errors import ArgumentError, StorageError
-from ._options import AnswerOptions, Kind, ViewOptions
+from ._options import AnswerOptions, Kind, Path, ReadOptions, ViewOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from ._native import _Columns, _Files
 
-__all__ = ["definitions", "materialize", "query", "query_views"]
+__all__ = ["definitions", "index", "materialize", "query", "query_views"]
 
 # The key of a view column's metadata, and the version of the table's layout.
 _METADATA = "probxml"
@@ -35,6 +35,14 @@ _VERSION = 1
 # Files are copied out of Spark's batch this many at a time, which bounds the memory in use.
 _FILES_AT_ONCE = 64
 _CELL = types.StructType().add("data", types.BinaryType()).add("error", types.StringType())
+_PIECE = pyarrow.schema(
+    {
+        "piece": pyarrow.string(),
+        "documents": pyarrow.int64(),
+        "bytes": pyarrow.int64(),
+        "errors": pyarrow.list_(pyarrow.string()),
+    }
+)
 
 
 def query(xpath: str, files: DataFrame, **options: Unpack[AnswerOptions]) -> DataFrame:
@@ -94,6 +102,37 @@ def materialize(
             yield from pyarrow.table(columns).to_batches()
 
     return _file_columns(files).mapInArrow(make, schema)
+
+
+def index(files: DataFrame, folder: Path, **options: Unpack[ReadOptions]) -> DataFrame:
+    """Writes one piece of an index for each partition, into a folder that all executors share.
+
+    The folder is then a source to `probxml.query` and to the command line. It must be new or empty.
+    The work is done at once, and the table has a row for each piece: `piece`, `documents`, `bytes`,
+    and the `errors` of the files that were left out.
+    """
+    _options.check(options, ReadOptions)
+    reading, target = _options.reading(options), os.path.abspath(folder)
+    _check_reading(reading)
+    os.makedirs(target, exist_ok=True)
+    if os.listdir(target):
+        raise ArgumentError(f"{target} is not empty, and old pieces would be queried with the new")
+
+    def write(batches: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.RecordBatch]:
+        rows = [row for part in _parts(batches) for row in _files(part)]
+        task = TaskContext.get()
+        if rows and task:
+            # A task that is run again writes the same name, so no document counts twice.
+            piece = os.path.join(target, f"part-{task.partitionId():05}.pxi")
+            inputs = [path if source is None else source for path, source in rows]
+            sources = _native.Sources(inputs, reading, None, True)
+            (size, count, _, _), _, bad = sources.write_index(piece, True)
+            row = {"piece": piece, "documents": count, "bytes": size, "errors": list(map(str, bad))}
+            yield pyarrow.RecordBatch.from_pylist([row], _PIECE)
+
+    schema = "piece string, documents long, bytes long, errors array<string>"
+    pieces = _file_columns(files).mapInArrow(write, schema)
+    return files.sparkSession.createDataFrame(pieces.collect(), pieces.schema)
 
 
 def definitions(table: DataFrame) -> dict[str, str]:

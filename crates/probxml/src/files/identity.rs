@@ -4,6 +4,8 @@
 //! links and hard links. Two files are two documents, even with equal content. An index, a part of
 //! a view, or a document in memory *stands for* the file that it was made from, in any version.
 //!
+//! A member of an archive is a document too, known by the archive's file and its own name.
+//!
 //! Which file that is must be worked out from its [`Record`], since files move. The first rule
 //! that applies decides:
 //!
@@ -27,8 +29,9 @@ use crate::reading::Reader;
 
 /// One way in which a document was reached.
 pub(crate) enum Mention<'a> {
-    /// A file that was named, or found in a folder, with what the system says of it.
-    File(&'a Path, Option<&'a Metadata>),
+    /// A file that was named, or found in a folder, with what the system says of it, or a member
+    /// of that file.
+    File { path: &'a Path, about: Option<&'a Metadata>, member: Option<&'a str> },
     /// Something that was made from a file.
     Made {
         record: &'a Record,
@@ -37,11 +40,20 @@ pub(crate) enum Mention<'a> {
         /// The view or index that has the record. Its records were of different documents.
         holder: usize,
     },
-    /// Bytes in memory, known by their address.
-    Memory(usize),
+    /// Bytes in memory, known by their address, or a member of them.
+    Memory(usize, Option<&'a str>),
 }
 
-/// Equal for the mentions of one document.
+impl<'a> Mention<'a> {
+    fn member(&self) -> Option<&'a str> {
+        match *self {
+            Mention::File { member, .. } | Mention::Memory(_, member) => member,
+            Mention::Made { record, .. } => record.member.as_ref().map(|member| &*member.name),
+        }
+    }
+}
+
+/// Equal for the mentions of one file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Key {
     File(FileId),
@@ -57,8 +69,8 @@ enum Sign<'a> {
     Id(FileId),
     IdAndContent(FileId, u128),
     Place(&'a Path),
-    /// The fingerprint, and how many like it the holder has had.
-    Content(u128, usize),
+    /// The fingerprint, the name of a member, and how many like it the holder has had.
+    Content(u128, Option<&'a str>, usize),
 }
 
 /// Groups the mentions by document. Groups, and the indexes in each, keep the order of `mentions`.
@@ -72,7 +84,7 @@ pub(crate) fn group(mentions: &[Mention<'_>], reader: &Reader) -> Vec<Vec<usize>
 
     let (mut groups, mut numbers) = (Vec::<Vec<usize>>::new(), HashMap::new());
     for (index, key) in keys.into_iter().enumerate() {
-        let number = *numbers.entry(key).or_insert(groups.len());
+        let number = *numbers.entry((key, mentions[index].member())).or_insert(groups.len());
         groups.resize_with(groups.len().max(number + 1), Vec::new);
         groups[number].push(index);
     }
@@ -104,20 +116,24 @@ impl<'a> Resolver<'a> {
     ) -> impl Iterator<Item = (usize, &'a Record, Option<&'a Path>, usize)> + use<'a> {
         self.mentions.iter().enumerate().filter_map(|(index, mention)| match *mention {
             Mention::Made { record, place, holder } => Some((index, record, place, holder)),
-            Mention::File(..) | Mention::Memory(_) => None,
+            Mention::File { .. } | Mention::Memory(..) => None,
         })
     }
 
     fn holds(&self, path: &Path, record: &Record) -> bool {
+        // Finding one member may take a pass over the whole archive, so the size must do.
+        if record.member.is_some() {
+            return fs::metadata(path).is_ok_and(|about| about.len() == record.bytes);
+        }
         current_version(path, self.reader).is_ok_and(|now| now.has_same_content(&record.version))
     }
 
     /// Rules 1 and 3.
     fn file_at_place(&mut self, mention: &Mention<'a>) -> Option<Key> {
         let (path, key) = match *mention {
-            Mention::Memory(address) => return Some(Key::Memory(address)),
-            Mention::File(path, None) => return Some(Key::Place(absolute(path))),
-            Mention::File(path, Some(about)) => (path, key_of(path, about)),
+            Mention::Memory(address, _) => return Some(Key::Memory(address)),
+            Mention::File { path, about: None, .. } => return Some(Key::Place(absolute(path))),
+            Mention::File { path, about: Some(about), .. } => (path, key_of(path, about)),
             Mention::Made { record, place, .. } => {
                 let about = fs::metadata(place?).ok().filter(Metadata::is_file)?;
                 // The first release recorded the index that a view was made from, not its XML.
@@ -197,11 +213,13 @@ impl<'a> Resolver<'a> {
         sizes: &HashSet<u64>,
     ) -> Option<(Version, Option<&'a Path>)> {
         match *mention {
-            Mention::File(path, Some(about)) if about.is_file() && sizes.contains(&about.len()) => {
+            Mention::File { path, about: Some(about), member: None }
+                if about.is_file() && sizes.contains(&about.len()) =>
+            {
                 Some((current_version(path, self.reader).ok()?, Some(path)))
             }
             Mention::Made { record, place, .. } => Some((record.version, place)),
-            Mention::File(..) | Mention::Memory(_) => None,
+            Mention::File { .. } | Mention::Memory(..) => None,
         }
     }
 
@@ -220,9 +238,10 @@ impl<'a> Resolver<'a> {
             signs.extend(record.id.filter(|_| !record.recent).map(Sign::Id));
             signs.extend(place.map(Sign::Place));
             if is_unsure(record) {
-                let repeat = repeats.entry((holder, fingerprint)).or_insert(0);
+                let member = self.mentions[index].member();
+                let repeat = repeats.entry((holder, fingerprint, member)).or_insert(0);
                 *repeat += 1;
-                signs.push(Sign::Content(fingerprint, *repeat));
+                signs.push(Sign::Content(fingerprint, member, *repeat));
             }
             let shared = signs.iter().find_map(|sign| by_sign.get(sign).cloned());
             let key = keys[index].get_or_insert(shared.unwrap_or(Key::Lost(index)));

@@ -1,5 +1,6 @@
 //! The files of a folder that hold documents.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -24,8 +25,7 @@ pub(crate) struct Listing {
 pub(crate) fn list(folder: &Path) -> Listing {
     let mut listing = Listing::default();
     let walk = walkdir::WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
-    for entry in walk.filter_entry(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
-    {
+    for entry in walk.filter_entry(|entry| !is_hidden(entry.file_name())) {
         match entry {
             Ok(entry) if entry.file_type().is_dir() => {}
             Ok(entry) if is_document(&entry) => listing.files.push(Ok(entry.into_path())),
@@ -39,24 +39,37 @@ pub(crate) fn list(folder: &Path) -> Listing {
     listing
 }
 
+pub(super) fn is_hidden(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(b".")
+}
+
+/// The ending of a file's name in lower case, `.gz` aside.
+fn ending(name: &OsStr) -> String {
+    let name = name.to_string_lossy().to_ascii_lowercase();
+    name.trim_end_matches(".gz").rsplit_once('.').map_or("", |parts| parts.1).to_owned()
+}
+
+pub(crate) fn is_named_like_xml(name: &OsStr) -> bool {
+    let ending = ending(name);
+    ending.ends_with("xml") || ENDINGS.contains(&&*ending)
+}
+
 /// By its ending, or else its first bytes.
 fn is_document(entry: &walkdir::DirEntry) -> bool {
-    let name = entry.file_name().to_string_lossy().to_ascii_lowercase();
-    let ending = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |parts| parts.1);
     let path = entry.path();
     // A broken link counts, so that it is reported; a pipe or a device does not.
     if !entry.file_type().is_file() && fs::metadata(path).is_ok_and(|about| !about.is_file()) {
         return false;
     }
-    if ending.ends_with("xml") || ENDINGS.contains(&ending) {
+    if is_named_like_xml(entry.file_name()) {
         return true;
     }
     let start = first_bytes(path);
     if !has_signature(&start) {
-        return ending.is_empty() && start.starts_with(b"<?xml");
+        return ending(entry.file_name()).is_empty() && start.starts_with(b"<?xml");
     }
     // A damaged index counts too, so that it is reported.
-    !Store::open(path).is_ok_and(|store| store.role() != Role::Index)
+    !Store::open(path).is_ok_and(|store| store.role() == Role::View)
 }
 
 /// Whether this regular file is an index or a view.

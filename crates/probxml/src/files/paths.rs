@@ -108,6 +108,8 @@ pub(crate) struct Move {
     folders: Option<(PathBuf, PathBuf)>,
     /// The folders of sources that have come along, by their old paths.
     brought: Vec<PathBuf>,
+    /// Those that the stored file was in, and has left.
+    left: Vec<PathBuf>,
 }
 
 impl Move {
@@ -115,14 +117,33 @@ impl Move {
     pub(crate) fn new(home: Option<&Path>, file: Option<&Path>) -> Self {
         let now = file.filter(|_| home.is_some()).and_then(|file| Home::of(file).folder);
         let folders = home.map(Path::to_owned).zip(now).filter(|(home, now)| home != now);
-        Move { folders, brought: Vec::new() }
+        Move { folders, ..Move::default() }
+    }
+
+    /// Whether the stored file has moved at all.
+    pub(crate) fn is_some(&self) -> bool {
+        self.folders.is_some()
     }
 
     /// Notes which of these sources are folders that came along. A file that is missing from such
     /// a folder has been removed, and is not looked for in the old one.
-    pub(crate) fn with_folders<'a>(mut self, sources: impl Iterator<Item = &'a Path>) -> Self {
-        let came_along = |old: &&Path| self.beside(old).is_some_and(|new| new.is_dir());
-        self.brought = sources.filter(came_along).map(Path::to_owned).collect();
+    ///
+    /// A folder around the stored file seems to come along wherever that goes. It has done so only
+    /// if one of `files` has, which are the old paths of some documents.
+    pub(crate) fn with_folders<'a>(
+        mut self,
+        sources: impl Iterator<Item = &'a Path>,
+        files: impl Fn() -> Vec<PathBuf>,
+    ) -> Self {
+        let Some((home, _)) = self.folders.clone() else { return self };
+        for folder in sources {
+            let is_beside = |old: &PathBuf| self.beside(old).is_some_and(|new| new.exists());
+            if home.starts_with(folder) && !files().iter().any(is_beside) {
+                self.left.push(folder.to_owned());
+            } else if self.beside(folder).is_some_and(|new| new.is_dir()) {
+                self.brought.push(folder.to_owned());
+            }
+        }
         self
     }
 
@@ -133,9 +154,9 @@ impl Move {
 
     /// Whether the stored file moved without this source, which is still at its old place.
     pub(crate) fn left_behind(&self, source: &Path) -> bool {
-        self.beside(source).is_some_and(|new| !new.exists())
-            && !self.brought.iter().any(|folder| source.starts_with(folder))
-            && source.exists()
+        let is_in = |folders: &[PathBuf]| folders.iter().any(|folder| source.starts_with(folder));
+        let is_missing = || self.beside(source).is_some_and(|new| !new.exists());
+        is_in(&self.left) || (is_missing() && !is_in(&self.brought) && source.exists())
     }
 
     /// The place that is to the new folder as `source` was to the old. A source that shared only

@@ -12,7 +12,7 @@ use super::StoredPath;
 const TICK: Duration = Duration::from_millis(20);
 
 /// Seconds and nanoseconds since 1970.
-type Time = (u64, u32);
+pub(super) type Time = (u64, u32);
 
 /// Hashes of 128 bits as strings, which every JSON reader keeps whole.
 pub(crate) mod hex {
@@ -32,7 +32,7 @@ pub(crate) mod hex {
 pub(crate) struct ContentHash(#[serde(with = "hex")] pub(super) u128);
 
 /// One state of a document.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Version {
     /// The hash of the file's bytes and the options that it was read with. Equal fingerprints mean
     /// equal p-documents, whose views can be joined.
@@ -77,7 +77,7 @@ impl FileId {
     }
 }
 
-fn time(time: std::io::Result<SystemTime>) -> Option<Time> {
+pub(super) fn time(time: std::io::Result<SystemTime>) -> Option<Time> {
     let since = time.ok()?.duration_since(UNIX_EPOCH).ok()?;
     Some((since.as_secs(), since.subsec_nanos()))
 }
@@ -88,7 +88,22 @@ fn is_recent(about: &Metadata) -> bool {
     age.is_some_and(|age| age < TICK)
 }
 
-/// A file as it was when it was read.
+/// One of the documents in a file that holds many.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Member {
+    pub(crate) name: String,
+    pub(crate) bytes: u64,
+    /// Its number in a zip file, or its offset in an unpacked tar file.
+    pub(super) place: u64,
+}
+
+impl Member {
+    pub(crate) fn named(name: &str, bytes: u64) -> Self {
+        Member { name: name.to_owned(), bytes, place: 0 }
+    }
+}
+
+/// A file as it was when it was read. For a member of an archive, only the version is its own.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Record {
     /// Absolute. `None` for bytes that came from no regular file.
@@ -103,12 +118,14 @@ pub(crate) struct Record {
     /// Whether it was read within a tick of being written, so that its times prove nothing.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(super) recent: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) member: Option<Member>,
 }
 
 impl Record {
     /// The record of bytes that came from no regular file.
     pub(crate) fn of_bytes(bytes: u64, version: Version) -> Self {
-        Record { path: None, bytes, version, modified: None, id: None, recent: false }
+        Record { path: None, bytes, version, modified: None, id: None, recent: false, member: None }
     }
 
     /// The record of a file that has just been read. `about` is from before the reading.
@@ -120,7 +137,24 @@ impl Record {
             modified: time(about.modified()),
             id: FileId::of(about),
             recent: is_recent(about),
+            member: None,
         }
+    }
+
+    pub(crate) fn of_member(self, member: Option<Member>) -> Self {
+        Record { member, ..self }
+    }
+
+    /// The size of the document itself.
+    pub(crate) fn xml_bytes(&self) -> u64 {
+        self.member.as_ref().map_or(self.bytes, |member| member.bytes)
+    }
+
+    /// Whether the system's word on a file proves that it has not been written since.
+    pub(crate) fn is_untouched(&self, now: &Metadata) -> bool {
+        (now.len(), time(now.modified())) == (self.bytes, self.modified)
+            && !self.recent
+            && self.id.is_none_or(|id| FileId::of(now) == Some(id))
     }
 
     /// Whether the first release wrote it, which recorded neither content nor identity.
@@ -132,9 +166,11 @@ impl Record {
     /// usually tell. Otherwise, as after a copy, `hash` is asked for its version.
     pub(crate) fn has_changed(&self, place: &Path, hash: impl FnOnce() -> Option<Version>) -> bool {
         let Some(now) = fs::metadata(place).ok().filter(Metadata::is_file) else { return false };
-        let is_untouched = (now.len(), time(now.modified())) == (self.bytes, self.modified)
-            && !self.recent
-            && self.id.is_none_or(|id| FileId::of(&now) == Some(id));
-        !is_untouched && !hash().is_some_and(|now| now.has_same_content(&self.version))
+        if self.member.is_some() {
+            // Hashing one member may take a pass over the whole archive. A copy gets a new time.
+            let is_rewritten = FileId::of(&now) == self.id && time(now.modified()) != self.modified;
+            return now.len() != self.bytes || is_rewritten;
+        }
+        !self.is_untouched(&now) && !hash().is_some_and(|now| now.has_same_content(&self.version))
     }
 }

@@ -36,7 +36,7 @@ impl<'a> Loaded<'a> {
     pub(crate) fn from_memory(name: &str, bytes: &Arc<Vec<u8>>) -> Result<Self> {
         Ok(match has_signature(bytes) {
             true => Loaded::Stored(Store::from_bytes(bytes.to_vec(), name)?),
-            false => Loaded::Xml(XmlFile::Memory(bytes.clone())),
+            false => Loaded::Xml(XmlFile::Memory(bytes.clone(), None)),
         })
     }
 }
@@ -45,14 +45,15 @@ impl<'a> Loaded<'a> {
 /// [`read`](Self::read), so that no result rests on bytes that changed meanwhile.
 pub(crate) enum XmlFile<'a> {
     File(&'a Path, Box<FileBytes>),
-    Memory(Arc<Vec<u8>>),
+    /// With the record of the archive or file that they came out of, if any.
+    Memory(Arc<Vec<u8>>, Option<Box<Record>>),
 }
 
 impl XmlFile<'_> {
     /// Runs `work` on the bytes, and fails instead if the file changed before it was done.
     pub(crate) fn read<T>(&self, work: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
         let (path, file) = match self {
-            XmlFile::Memory(bytes) => return work(bytes),
+            XmlFile::Memory(bytes, _) => return work(bytes),
             XmlFile::File(_, file) if !file.is_mapped() => return work(file),
             XmlFile::File(path, file) => (path, file),
         };
@@ -66,6 +67,11 @@ impl XmlFile<'_> {
         outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
+    /// Hashes it.
+    pub(crate) fn version(&self, reader: &Reader) -> Result<Version> {
+        self.read(|bytes| Ok(Version::of(bytes, &probxml_xml::unpack(bytes)?, reader)))
+    }
+
     /// What to record of it, once it has been read as this version.
     pub(crate) fn record(&self, version: Version) -> Record {
         match self {
@@ -73,7 +79,8 @@ impl XmlFile<'_> {
                 Some(about) => Record::of_file(path, about, version),
                 None => Record::of_bytes(file.len() as u64, version),
             },
-            XmlFile::Memory(bytes) => Record::of_bytes(bytes.len() as u64, version),
+            XmlFile::Memory(_, Some(record)) => Record { version, ..(**record).clone() },
+            XmlFile::Memory(bytes, None) => Record::of_bytes(bytes.len() as u64, version),
         }
     }
 }
@@ -89,9 +96,7 @@ impl Version {
 /// The version of the XML at `path` now, or of the XML that the index there was made from.
 pub(crate) fn current_version(path: &Path, reader: &Reader) -> Result<Version> {
     match Loaded::from_path(path)? {
-        Loaded::Xml(file) => {
-            file.read(|bytes| Ok(Version::of(bytes, &probxml_xml::unpack(bytes)?, reader)))
-        }
+        Loaded::Xml(file) => file.version(reader),
         Loaded::Stored(store) => {
             let mut json = serde_json::Deserializer::from_slice(store.metadata());
             Version::deserialize(&mut json).map_err(|error| Error::new(ErrorKind::Storage, error))

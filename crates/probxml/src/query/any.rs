@@ -13,6 +13,7 @@ use super::task::{Place, Task, accuracy_for_one_run};
 use crate::files::Version;
 use crate::message::{Control, Message};
 use crate::notes::{Level, Note, count};
+use crate::schedule::Wanted;
 use crate::{Error, ErrorKind, EstimateOptions, Query, Result};
 
 pub(super) struct FindAny<'a> {
@@ -32,6 +33,10 @@ impl Task for FindAny<'_> {
     type Output = Probability;
 
     const NEED: Need = Need::AnyAnswer;
+
+    fn wanted(&self) -> Wanted<'_> {
+        Wanted::default()
+    }
 
     fn projection(&self, _: bool) -> &Projection {
         &self.projection

@@ -1,31 +1,43 @@
 //! Running a task on one document, from its file or from views.
 
+use std::borrow::Cow;
+
+use probxml_store::dictionary::Bound;
 use probxml_views::Extension;
 
 use super::hints::Hints;
-use super::routes::{Method, Need, Route, Routes, list};
+use super::route::{Method, Parts, Route};
+use super::routes::{Need, Routes, list};
 use super::task::{Place, Rest, Task, Worked};
 use crate::files::Version;
 use crate::input::{Input, Opened};
 use crate::message::{Control, Message};
+use crate::metadata::PartInfo;
 use crate::notes::{Level, Note};
 use crate::reading::Reader;
 use crate::remarks::{MISREAD, Remarks};
-use crate::views::PartInfo;
-use crate::{Document, Error, ErrorKind, Query, Result};
+use crate::schedule::Scheduled;
+use crate::{Document, Error, ErrorKind, Query, Result, View, gather};
 
 pub(super) enum Job<'a> {
     Input(Input),
-    /// One of the documents that a route's views were made from.
-    Stored(&'a Route, &'a PartInfo),
+    /// One of the documents that views were made from, as this view has it.
+    Stored(&'a View, &'a PartInfo),
+    /// The same by its number, where the views are [aligned](Routes::aligned).
+    Numbered(&'a View, usize),
 }
 
-impl Job<'_> {
-    pub(super) fn size(&self) -> u64 {
+impl Scheduled for Job<'_> {
+    fn size(&self) -> u64 {
         match self {
             Job::Input(input) => input.size(),
-            Job::Stored(_, part) => part.source.record.bytes,
+            Job::Stored(_, part) => part.source.record.xml_bytes(),
+            Job::Numbered(view, number) => view.store().part(*number).map_or(0, |p| p.byte_len()),
         }
+    }
+
+    fn bound(&self) -> Option<Bound> {
+        if let Job::Input(Input::Entry(entry)) = self { entry.bound } else { None }
     }
 }
 
@@ -59,23 +71,40 @@ pub(super) struct Execution<'a, T> {
 
 impl<T: Task> Execution<'_, T> {
     pub(super) fn run(&self, number: usize, job: &Job<'_>) -> Result<Done<T::Output>> {
-        let place = |file| Place { file, number, count: self.jobs, rest: Rest::Gone };
-        match job {
-            Job::Stored(route, part) => {
-                let done =
-                    self.on_sound_views(&place(&part.file), route, part.fingerprint(), false)?;
-                Ok(Done { version: Some(part.source.record.version), ..done })
-            }
+        let at = Place { file: "", number, count: self.jobs, rest: Rest::Gone };
+        let no_route =
+            || Error::new(ErrorKind::Storage, "the views have lost one of their documents");
+        let (view, (mut done, info)) = match job {
             Job::Input(input) => {
-                let file = input.name();
-                self.on_input(&place(&file), input).map_err(|error| error.in_file(&file))
+                let file = &input.name();
+                let done = self.on_input(&Place { file, ..at }, input);
+                let mut done = done.map_err(|error| error.in_file(file))?;
+                done.notes.extend(gather::doubt(input));
+                return Ok(done);
             }
+            Job::Stored(view, part) => {
+                let found = self.routes.and_then(|routes| routes.find(part.fingerprint()));
+                let (route, parts) = found.ok_or_else(no_route)?;
+                let (done, _) = self.on_views(&at, Some(&part.file), route, parts, false)?;
+                (view, (done, Cow::Borrowed(*part)))
+            }
+            Job::Numbered(view, number) => {
+                let route = self.routes.and_then(Routes::aligned).ok_or_else(no_route)?;
+                let (done, info) =
+                    self.on_views(&at, None, route, &route.aligned(*number), false)?;
+                (view, (done, Cow::Owned(info)))
+            }
+        };
+        if view.is_large() && done.hints.found_something() {
+            let changed = info.changed_file(|path| view.version_at(path));
+            done.notes.extend(changed.map(|file| was_modified(&file, std::slice::from_ref(view))));
         }
+        Ok(Done { version: Some(info.source.record.version), ..done })
     }
 
     fn on_input(&self, at: &Place<'_>, input: &Input) -> Result<Done<T::Output>> {
         match input.open(self.reader)? {
-            Opened::Xml(file) => file.read(|bytes| self.on_xml(at, bytes)),
+            Opened::Xml(file, reader) => file.read(|bytes| self.on_xml(at, bytes, reader)),
             Opened::Document(document) => {
                 let done = self.on_document(at, &document);
                 document.store().map_or(Ok(()), |store| store.ensure_unchanged())?;
@@ -86,13 +115,13 @@ impl<T: Task> Execution<'_, T> {
         }
     }
 
-    fn on_xml(&self, at: &Place<'_>, bytes: &[u8]) -> Result<Done<T::Output>> {
+    fn on_xml(&self, at: &Place<'_>, bytes: &[u8], reader: &Reader) -> Result<Done<T::Output>> {
         let is_combined = T::NEED == Need::AnyAnswer && self.jobs > 1;
         let unpacked = if is_combined { probxml_xml::unpack(bytes)? } else { bytes.into() };
-        let version = is_combined.then(|| Version::of(bytes, &unpacked, self.reader));
+        let version = is_combined.then(|| Version::of(bytes, &unpacked, reader));
         let done = self
-            .try_views(at, || self.reader.fingerprint(bytes))
-            .unwrap_or_else(|| Ok(Done::new(at, self.task.on_xml(at, &unpacked, self.reader)?)))?;
+            .try_views(at, || reader.fingerprint(bytes))
+            .unwrap_or_else(|| Ok(Done::new(at, self.task.on_xml(at, &unpacked, reader)?)))?;
         Ok(Done { version, ..done })
     }
 
@@ -109,39 +138,24 @@ impl<T: Task> Execution<'_, T> {
         fingerprint: impl FnOnce() -> u128,
     ) -> Option<Result<Done<T::Output>>> {
         let routes = self.routes.filter(|routes| !routes.is_empty())?;
-        let fingerprint = fingerprint();
-        let done = self.on_sound_views(at, routes.find(fingerprint)?, fingerprint, true);
-        let file_will_do = |error: &Error| match error.kind() {
-            ErrorKind::Storage => routes.without_damage().is_some(),
-            kind => kind == ErrorKind::Unanswerable,
-        };
-        Some(done).filter(|done| !done.as_ref().is_err_and(file_will_do))
+        let (route, parts) = routes.find(fingerprint())?;
+        let done = self.on_views(at, Some(at.file), route, parts, true).map(|(done, _)| done);
+        Some(done).filter(|done| !done.as_ref().is_err_and(|e| e.kind() == ErrorKind::Unanswerable))
     }
 
-    /// Takes another route if this one meets damage.
-    fn on_sound_views(
-        &self,
-        at: &Place<'_>,
-        route: &Route,
-        fingerprint: u128,
-        has_file: bool,
-    ) -> Result<Done<T::Output>> {
-        self.on_views(at, route, fingerprint, has_file).or_else(|error| {
-            let routes = self.routes.filter(|_| error.kind() == ErrorKind::Storage);
-            let other = routes.and_then(|routes| routes.without_damage()?.find(fingerprint));
-            self.on_views(at, other.ok_or(error)?, fingerprint, has_file)
-        })
-    }
-
+    /// The document is called `name`, or else what the views call it. `has_file` says that its
+    /// file can be read instead, if the views will not do.
     fn on_views(
         &self,
         at: &Place<'_>,
+        name: Option<&str>,
         route: &Route,
-        fingerprint: u128,
+        parts: &Parts,
         has_file: bool,
-    ) -> Result<Done<T::Output>> {
-        let _span = tracing::info_span!("run plan", file = at.file).entered();
-        let (stored, views) = (route.open(fingerprint)?, list(&route.views));
+    ) -> Result<(Done<T::Output>, PartInfo)> {
+        let (stored, views) = (route.open(parts)?, list(&route.views));
+        let file = name.unwrap_or(&stored.info.file);
+        let _span = tracing::info_span!("run plan", file).entered();
         let misread = stored
             .may_be_misread
             .then(|| Message::from(format!("{views} {MISREAD}")).control(Control::RefreshView));
@@ -149,22 +163,31 @@ impl<T: Task> Execution<'_, T> {
             return Err(Error::new(ErrorKind::Unanswerable, reason.clone()));
         }
         let extensions: Vec<_> = stored.extensions.iter().map(|e| e as &dyn Extension).collect();
-        let at = &Place { rest: Rest::Views(route, &extensions), ..*at };
+        let at = &Place { file, rest: Rest::Views(route, &extensions), ..*at };
+        let remarks = &stored.info.source.remarks;
         let outcome = match &route.method {
-            Method::Merge => self.task.on_view(
-                at,
-                probxml_views::merge_provenance(&extensions)?,
-                stored.remarks,
-            )?,
+            Method::Merge => {
+                self.task.on_view(at, probxml_views::merge_provenance(&extensions)?, remarks)?
+            }
             Method::Plan(plan) => {
                 let (query, options) = (&self.query.syntax, &self.query.options.evaluation);
                 let found = probxml_views::run(query, plan, &extensions, options)?;
-                (self.task.on_plan(at, found)?, stored.remarks.clone())
+                (self.task.on_plan(at, found)?, remarks.clone())
             }
         };
         let mut done = Done::new(at, outcome);
         done.notes.extend(misread.map(|reason| Note::new(Level::Warning, reason)));
         done.notes.push(Note::new(Level::Note, format!("answered from {views}")));
-        Ok(done)
+        Ok((done, stored.info))
     }
+}
+
+/// The warning that the source of these views has changed.
+pub(super) fn was_modified(file: &str, views: &[View]) -> Note {
+    stale(format!("{file} was modified after {} was made", list(views)))
+}
+
+pub(super) fn stale(reason: String) -> Note {
+    let message = Message::from(reason).then(", so the answers may be stale; run ");
+    Note::new(Level::Warning, message.control(Control::RefreshView))
 }

@@ -10,6 +10,7 @@ use super::hints::Hints;
 use super::routes::Need;
 use super::task::{Place, Rest, Task, accuracy_for_one_run};
 use crate::answers::Batch;
+use crate::schedule::Wanted;
 use crate::{Error, ErrorKind, EstimateOptions, Query, Result};
 
 type Located = Vec<(NodeId, Probability)>;
@@ -50,7 +51,7 @@ impl<'a> ListAnswers<'a> {
                 document
             }
         };
-        Ok(Some(Batch { file: at.file.to_owned(), document, answers, cells }))
+        Ok(Some(Batch { number: at.number, file: at.file.to_owned(), document, answers, cells }))
     }
 }
 
@@ -58,6 +59,12 @@ impl Task for ListAnswers<'_> {
     type Output = Option<Batch>;
 
     const NEED: Need = Need::Answers;
+
+    fn wanted(&self) -> Wanted<'_> {
+        let options = &self.query.options;
+        let (least, is_exact) = (options.min_probability.as_ref(), options.evaluation.is_exact());
+        Wanted { top: options.top, least, is_exact }
+    }
 
     fn projection(&self, stored: bool) -> &Projection {
         if stored { &self.of_stored } else { &self.of_xml }

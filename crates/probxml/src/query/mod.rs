@@ -10,6 +10,7 @@ mod hints;
 mod job;
 mod list;
 mod options;
+mod route;
 mod routes;
 #[cfg(feature = "search")]
 mod search;
@@ -20,6 +21,8 @@ mod whole_text;
 
 use probxml_eval::Evaluator;
 use probxml_eval::collect::{self, Collector};
+use probxml_model::Float;
+use probxml_store::dictionary::Dictionary;
 use probxml_xpath::{self as xpath, Condition};
 use unicode_normalization::UnicodeNormalization;
 
@@ -28,9 +31,11 @@ pub use options::QueryOptions;
 #[cfg(feature = "search")]
 pub use search::{ExplainedHit, Search};
 
-use crate::input::{self, Input};
+use crate::gather::{self, Gathering};
+use crate::input::Input;
 use crate::message::{Control, Message};
 use crate::notes::{Level, Notes, count};
+use crate::schedule::Cutoff;
 use crate::{Answers, AnyAnswer, Error, ErrorKind, Result, Sources, Views};
 use any::{Copies, FindAny};
 use columns::Columns;
@@ -85,8 +90,7 @@ impl Query {
                     Err(error) => return Err(error),
                 }
             }
-            self.options.top.into_iter().for_each(|top| answers.keep_top(top));
-            Ok(())
+            Ok(self.options.top.and_then(|top| answers.keep_top(top)))
         })?;
         answers.sort();
         answers.notes = notes.finish();
@@ -98,14 +102,17 @@ impl Query {
     pub fn any_answer(&self, sources: &Sources) -> Result<AnyAnswer> {
         let (mut chances, mut copies) = (Vec::new(), Copies::default());
         let mut notes = self.execute(sources, &FindAny::new(self), |round| {
-            round.into_iter().try_for_each(|done| {
+            for done in round {
                 let Done { output: chance, file, version, .. } = done?;
                 let is_settled = chance.float().is_zero() || chance.at_least(&crate::Fraction::ONE);
                 version.iter().filter(|_| !is_settled).for_each(|v| copies.add(&file, v));
                 chances.push(chance);
-                Ok(())
-            })
+            }
+            Ok(None)
         })?;
+        if chances.is_empty() && !self.options.evaluation.is_exact() {
+            chances.push(Float::ZERO.into());
+        }
         notes.extend(copies.warning());
         let (probability, estimate) =
             (collect::AnyAnswer.merge(chances)?, self.options.estimate.clone());
@@ -117,7 +124,7 @@ impl Query {
         &self,
         sources: &Sources,
         task: &T,
-        take: impl FnMut(Vec<Result<Done<T::Output>>>) -> Result<()>,
+        take: impl FnMut(Vec<Result<Done<T::Output>>>) -> Result<Option<Cutoff>>,
     ) -> Result<Notes> {
         let (mut notes, hints) = self.run(sources, task, take)?;
         if hints.found_nothing()
@@ -134,17 +141,26 @@ impl Query {
     }
 
     /// Runs the task on every document, and hands the results to `take` a round at a time.
+    /// `take` returns the last of the top results so far, if it keeps only those.
     fn run<T: Task>(
         &self,
         sources: &Sources,
         task: &T,
-        mut take: impl FnMut(Vec<Result<Done<T::Output>>>) -> Result<()>,
+        mut take: impl FnMut(Vec<Result<Done<T::Output>>>) -> Result<Option<Cutoff>>,
     ) -> Result<(Notes, Hints)> {
         let (mut notes, reader) = (Notes::default(), sources.reader()?);
-        let routes = usable_views(sources)?.map(|v| Routes::plan(self, v, T::NEED)).transpose()?;
+        let has_files = !sources.inputs.is_empty();
+        let plan = |views| Routes::plan(self, views, T::NEED, has_files);
+        let routes = usable_views(sources)?.map(plan).transpose()?;
         let jobs: Vec<Job<'_>> = match &routes {
-            _ if !sources.inputs.is_empty() => {
-                let documents = input::documents(&sources.inputs, &reader, &mut notes);
+            _ if has_files => {
+                let select = |dictionary: &Dictionary| task.select(dictionary);
+                // Evidence must be tried on every document, and estimates share their risk among all.
+                let is_plain = self.evidence.is_empty() && self.options.estimate.is_none();
+                let gathering =
+                    Gathering { select: is_plain.then_some(&select), ..Gathering::default() };
+                let documents =
+                    gather::documents_with(&sources.inputs, &reader, &gathering, &mut notes);
                 documents.into_iter().map(Job::Input).collect()
             }
             Some(routes) => stored::documents(routes, &mut notes)?,
@@ -157,7 +173,20 @@ impl Query {
         let execution = Execution { query: self, task, reader, routes, jobs: jobs.len() };
         let (mut hints, mut from_files) = (Hints::default(), 0);
         let work = |number, job: &Job<'_>| execution.run(number, job);
-        sources.in_rounds(&jobs, Job::size, work, |mut round| {
+        // A job that met damage is tried again without the damaged views.
+        let mend = |(number, done): (usize, Result<_>)| {
+            done.or_else(|error| {
+                let damaged = routes.filter(|_| error.kind() == ErrorKind::Storage);
+                let Some(sound) = damaged.and_then(Routes::without_damage) else {
+                    return Err(error);
+                };
+                Execution { routes: Some(sound), ..execution }
+                    .run(number, &jobs[number])
+                    .or(Err(error))
+            })
+        };
+        sources.best_first(&jobs, task.wanted(), work, |round| {
+            let mut round: Vec<_> = round.into_iter().map(mend).collect();
             for done in round.iter_mut().flatten() {
                 done.remarks.add_to(&mut notes);
                 notes.extend(done.notes.drain(..));
@@ -190,7 +219,7 @@ impl Query {
             [("NFC", text.nfc().collect()), ("NFD", text.nfd().collect())];
         forms.into_iter().filter(|(_, other)| *other != text).find(|(_, other)| {
             let Ok(query) = Query::with_options(other, self.options.clone()) else { return false };
-            let run = query.run(sources, &ListAnswers::new(&query), |_| Ok(()));
+            let run = query.run(sources, &ListAnswers::new(&query), |_| Ok(None));
             run.is_ok_and(|(_, hints)| hints.found_something())
         })
     }

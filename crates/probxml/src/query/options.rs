@@ -10,7 +10,7 @@ use crate::{Error, EstimateOptions, Result};
 pub struct QueryOptions {
     namespaces: Vec<(String, String)>,
     given: Vec<String>,
-    min_probability: Option<Fraction>,
+    pub(crate) min_probability: Option<Fraction>,
     pub(crate) columns: Vec<(String, String)>,
     pub(crate) top: Option<usize>,
     pub(crate) content: Content,

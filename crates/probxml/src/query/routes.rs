@@ -3,14 +3,12 @@
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use probxml_model::{Content, Source};
-use probxml_rewrite::{self as rewrite, Plan, Request};
-use probxml_views::StoredExtension;
-use probxml_xpath as xpath;
+use probxml_rewrite::{self as rewrite, Request};
+use probxml_xpath::{Consumer, Unsupported};
 
+use super::route::{Method, Parts, Route};
 use crate::message::{Control, Message};
 use crate::notes::{Level, Note};
-use crate::remarks::{Remarks, Scoring, looks_scored};
 use crate::{Error, ErrorKind, Query, Result, View, Views};
 
 /// An error lists the reasons of at most this many views.
@@ -25,62 +23,6 @@ pub(super) enum Need {
     WholeText,
 }
 
-pub(super) enum Method {
-    /// Runs this plan. The route has the views that it uses, in the order of [`Plan::views`].
-    Plan(Plan),
-    /// Merges the provenance views, and treats the result as the document.
-    Merge,
-}
-
-/// A way to answer the query for the documents that some views were all made from.
-pub(super) struct Route {
-    pub(super) method: Method,
-    pub(super) views: Vec<View>,
-    /// For each view, the number of its part for each fingerprint.
-    parts: Vec<HashMap<u128, usize>>,
-}
-
-/// What a route has of one document.
-pub(super) struct Stored<'a> {
-    pub(super) extensions: Vec<StoredExtension>,
-    pub(super) remarks: &'a Remarks,
-    /// Whether it comes from scores as the first release read them.
-    pub(super) may_be_misread: bool,
-}
-
-impl Route {
-    fn new(method: Method, views: Vec<View>) -> Result<Self> {
-        let numbers =
-            |view: &View| Ok(view.parts()?.iter().map(|p| p.fingerprint()).zip(0..).collect());
-        Ok(Route { method, parts: views.iter().map(numbers).collect::<Result<_>>()?, views })
-    }
-
-    /// What reading the document said, by the latest release that made one of the views.
-    fn remarks(&self, fingerprint: u128) -> Option<&Remarks> {
-        let each = self.views.iter().zip(&self.parts).filter_map(|(view, parts)| {
-            Some(&view.parts().ok()?[*parts.get(&fingerprint)?].source.remarks)
-        });
-        each.min_by_key(|remarks| remarks.scoring == Scoring::Unchecked)
-    }
-
-    pub(super) fn open(&self, fingerprint: u128) -> Result<Stored<'_>> {
-        let missing = || Error::from(probxml_views::ViewError::DifferentSources);
-        let each = self.views.iter().zip(&self.parts).map(|(view, parts)| {
-            view.extension(*parts.get(&fingerprint).ok_or_else(missing)?, fingerprint)
-        });
-        let extensions: Vec<_> = each.collect::<Result<_>>()?;
-        let remarks = self.remarks(fingerprint).ok_or_else(missing)?;
-        let may_be_misread = remarks.scoring == Scoring::Unchecked
-            && (self.views[0].settings().has_rules()
-                || looks_scored(&*extensions[0].fetch(&[], Content::Node)?));
-        Ok(Stored { extensions, remarks, may_be_misread })
-    }
-
-    pub(super) fn definitions(&self) -> Vec<&xpath::Query> {
-        self.views.iter().map(View::definition).collect()
-    }
-}
-
 /// Views that cannot answer, and why.
 struct Refusal {
     views: Vec<View>,
@@ -92,39 +34,55 @@ pub(super) struct Routes<'a> {
     query: &'a Query,
     need: Need,
     pub(super) views: Views,
+    has_files: bool,
     routes: Vec<Route>,
+    /// For each fingerprint, the best route and where it has that document. `None` if the views
+    /// are [aligned](Self::aligned).
+    documents: Option<HashMap<u128, (usize, Parts)>>,
     refusals: Vec<Refusal>,
     without_damage: OnceLock<Option<Box<Routes<'a>>>>,
 }
 
 impl<'a> Routes<'a> {
-    /// Plans for each group of views that were made from the same documents. A view that turns
-    /// out to be damaged is left out, and the others are planned with again.
-    pub(super) fn plan(query: &'a Query, mut views: Views, need: Need) -> Result<Self> {
+    /// Plans for each group of views that share a document. A view that turns out to be damaged is
+    /// left out, and the others are planned with again.
+    pub(super) fn plan(
+        query: &'a Query,
+        mut views: Views,
+        need: Need,
+        has_files: bool,
+    ) -> Result<Self> {
         let _span = tracing::info_span!("plan", views = views.len()).entered();
         let (mut routes, mut refusals) = (Vec::new(), Vec::new());
         for group in views.groups() {
-            match choose(query, &group, need).map(|(method, used)| Route::new(method, used)) {
-                Ok(Ok(route)) => routes.push(route),
-                Ok(Err(_)) if views.drop_damaged(|view| view.parts().map(drop)) => {
-                    return Routes::plan(query, views, need);
-                }
-                Ok(Err(error)) => return Err(error),
+            match choose_among_current(query, &group, need) {
+                Ok((method, views)) => routes.push(Route { method, views }),
                 Err((reason, undecided)) => {
                     refusals.push(Refusal { views: group, reason, undecided })
                 }
             }
         }
-        Ok(Routes { query, need, views, routes, refusals, without_damage: OnceLock::new() })
+        let first = views.iter().next().filter(|first| first.is_large() && !has_files);
+        let is_aligned = first.is_some_and(|first| views.iter().all(|v| v.is_aligned_with(first)));
+        let documents = match (!is_aligned).then(|| best_routes(&routes)).transpose() {
+            Err(_) if views.drop_damaged(|view| view.parts().map(drop)) => {
+                return Routes::plan(query, views, need, has_files);
+            }
+            documents => documents?,
+        };
+        let without_damage = OnceLock::new();
+        Ok(Routes { query, need, views, has_files, routes, documents, refusals, without_damage })
     }
 
     /// The routes that are left after all views are checked in full, if that finds damage. A large
     /// view is checked only where it is read, so damage may show at any time.
+    ///
+    /// The check uses the thread pool, so this must not be called from inside it.
     pub(super) fn without_damage(&self) -> Option<&Routes<'a>> {
         let plan_again = || {
             let mut views = self.views.clone();
             views.drop_damaged(View::verify).then_some(())?;
-            Routes::plan(self.query, views, self.need).ok().map(Box::new)
+            Routes::plan(self.query, views, self.need, self.has_files).ok().map(Box::new)
         };
         self.without_damage.get_or_init(plan_again).as_deref()
     }
@@ -137,10 +95,16 @@ impl<'a> Routes<'a> {
         self.routes.is_empty()
     }
 
-    /// A route to the document with this fingerprint: one that knows its corrected scores, if any.
-    pub(super) fn find(&self, fingerprint: u128) -> Option<&Route> {
-        let found = self.iter().filter_map(|route| Some((route, route.remarks(fingerprint)?)));
-        found.min_by_key(|(_, remarks)| remarks.scoring == Scoring::Unchecked).map(|found| found.0)
+    /// A route to the document with this fingerprint, and where it has it.
+    pub(super) fn find(&self, fingerprint: u128) -> Option<(&Route, &Parts)> {
+        let (route, parts) = self.documents.as_ref()?.get(&fingerprint)?;
+        Some((&self.routes[*route], parts))
+    }
+
+    /// The one route, if all the views are large and have the same files in the same order. Their
+    /// documents are then known by number, and none need be decoded to match them up.
+    pub(super) fn aligned(&self) -> Option<&Route> {
+        self.routes.first().filter(|_| self.documents.is_none())
     }
 
     /// Fails if a view was overwritten in place while it was in use.
@@ -189,6 +153,41 @@ impl<'a> Routes<'a> {
             ),
         }
     }
+}
+
+/// For each document the first route, or a later one if that knows its corrected scores.
+fn best_routes(routes: &[Route]) -> Result<HashMap<u128, (usize, Parts)>> {
+    let mut best = HashMap::<u128, (usize, Parts)>::new();
+    for (number, route) in routes.iter().enumerate() {
+        for (fingerprint, parts) in route.documents()? {
+            if best.get(&fingerprint).is_none_or(|(_, old)| parts.is_checked && !old.is_checked) {
+                best.insert(fingerprint, (number, parts));
+            }
+        }
+    }
+    Ok(best)
+}
+
+/// Chooses among the views whose stored format has all that the query needs.
+fn choose_among_current(
+    query: &Query,
+    group: &[View],
+    need: Need,
+) -> Result<(Method, Vec<View>), (Message, bool)> {
+    let support = |view: &View| -> Result<(), Unsupported> {
+        let format = Consumer::StoredFormat(view.store().format_version().into());
+        query.syntax.check_support(format)?;
+        query.evidence.iter().try_for_each(|evidence| evidence.check_support(format))
+    };
+    let Some(lack) = group.iter().find_map(|view| support(view).err()) else {
+        return choose(query, group, need);
+    };
+    let (current, old): (Vec<_>, Vec<_>) = group.iter().cloned().partition(|v| support(v).is_ok());
+    choose(query, &current, need).map_err(|(reason, undecided)| {
+        let lack =
+            Message::from(format!("{}: {lack} with ", list(&old))).control(Control::RefreshView);
+        (if current.is_empty() { lack } else { lack.then("\n").then(reason) }, undecided)
+    })
 }
 
 /// `the views a, b`

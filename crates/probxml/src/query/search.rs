@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use probxml_model::{Document, NodeId, Projection};
+use probxml_store::dictionary::{Dictionary, Postings};
 use probxml_text::{self as text, HitExplanation, SearchOptions, TextError, TranscriptReading};
 use probxml_views::Found;
 
@@ -14,6 +15,7 @@ use crate::message::{Control, Message};
 use crate::notes::{Level, count};
 use crate::reading::Reader;
 use crate::remarks::Remarks;
+use crate::schedule::Wanted;
 use crate::search::{Hit, Hits, Material, transcript};
 use crate::{Error, ErrorKind, Query, Result, Sources};
 
@@ -103,7 +105,7 @@ impl Search {
                 }
             }
             top.into_iter().for_each(|top| all.rank(Some(top)));
-            Ok(())
+            Ok(None)
         })?;
         if let Some(first) = skipped.first() {
             if searched == 0 && all.failures.is_empty() {
@@ -202,6 +204,14 @@ impl Task for FindHits<'_> {
     type Output = Option<InDocument>;
 
     const NEED: Need = Need::WholeText;
+
+    fn wanted(&self) -> Wanted<'_> {
+        Wanted::default()
+    }
+
+    fn select(&self, _: &Dictionary) -> Result<Option<Postings>> {
+        Ok(None)
+    }
 
     fn projection(&self, _: bool) -> &Projection {
         &self.nothing

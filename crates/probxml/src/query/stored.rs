@@ -3,15 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
 
-use super::job::Job;
-use super::routes::{Route, Routes, list};
+use super::job::{Job, stale, was_modified};
+use super::route::Route;
+use super::routes::{Routes, list};
 use crate::files::identity::{self, Mention};
-use crate::files::{Record, Version, current_version, listing};
-use crate::input::{Evidence, Input};
-use crate::message::{Control, Message};
+use crate::files::{Record, listing};
+use crate::input::Input;
+use crate::metadata::PartInfo;
 use crate::notes::{Level, Notes, count};
 use crate::reading::{Reader, Settings};
-use crate::views::PartInfo;
+use crate::repeats::Evidence;
 use crate::{Error, ErrorKind, Result, View};
 
 /// One part of one view: a version of some document.
@@ -31,29 +32,27 @@ impl Candidate<'_> {
     }
 
     /// The views that would answer for it.
-    fn views(&self) -> String {
-        list(self.route.map_or(std::slice::from_ref(self.view), |route| &route.views))
-    }
-
-    /// The version of the file at `path` now, read as the view read its files.
-    fn version_at(&self, path: &Path) -> Option<Version> {
-        current_version(path, &Reader::new(self.view.settings()).ok()?).ok()
-    }
-
-    /// The name of its XML or index, if that is still there and has changed.
-    fn changed_file(&self) -> Option<String> {
-        let (number, path) = self.part.records().enumerate().find_map(|(number, record)| {
-            let path = record.path.as_deref()?;
-            record.has_changed(path, || self.version_at(path)).then_some((number, path))
-        })?;
-        let was_named = number > 0 || self.part.index.is_none();
-        Some(if was_named { self.part.file.clone() } else { path.display().to_string() })
+    fn views(&self) -> &[View] {
+        self.route.map_or(std::slice::from_ref(self.view), |route| &route.views)
     }
 }
 
 /// A job for each document that some route covers. Warns of all that is doubtful.
 pub(super) fn documents<'a>(routes: &'a Routes<'_>, notes: &mut Notes) -> Result<Vec<Job<'a>>> {
     let views = of_distinct_sources(routes);
+    let changed = views.iter().find_map(|view| Some((view.name(), view.changed_folder()?)));
+    notes.extend(changed.map(|(view, folder)| {
+        stale(format!(
+            "{} has gained or lost files since the view {view} was made",
+            folder.display()
+        ))
+    }));
+    if let Some(route) = routes.aligned() {
+        let view = &route.views[0];
+        // Damage shows again when the document is read, and is dealt with then.
+        let numbers = (0..view.document_count()).filter(|&n| route.may_answer(n).unwrap_or(true));
+        return Ok(numbers.map(|number| Job::Numbered(view, number)).collect());
+    }
     // A view that is of no use to this query may still be damaged where it lists its documents.
     if views.iter().any(|view| view.parts().is_err())
         && let Some(sound) = routes.without_damage()
@@ -65,7 +64,7 @@ pub(super) fn documents<'a>(routes: &'a Routes<'_>, notes: &mut Notes) -> Result
     }
     let mut candidates = Vec::new();
     for (holder, &view) in views.iter().enumerate() {
-        let route = |part: &PartInfo| routes.find(part.fingerprint());
+        let route = |part: &PartInfo| routes.find(part.fingerprint()).map(|found| found.0);
         let parts = view.parts()?.iter();
         candidates.extend(parts.map(|part| Candidate { part, view, holder, route: route(part) }));
     }
@@ -85,13 +84,8 @@ pub(super) fn documents<'a>(routes: &'a Routes<'_>, notes: &mut Notes) -> Result
     if let Some((input, view)) = gained.first() {
         let others = Some(gained.len() - 1).filter(|&others| others > 0);
         let others = others.map(|others| format!(" and {}", count(others, "more file")));
-        let text = format!(
-            "the folder of the view {} has gained {}{}, so the answers may be stale; run ",
-            view.name(),
-            input.name(),
-            others.unwrap_or_default()
-        );
-        notes.add(Level::Warning, Message::from(text).control(Control::RefreshView));
+        let (view, file, others) = (view.name(), input.name(), others.unwrap_or_default());
+        notes.extend([stale(format!("the folder of the view {view} has gained {file}{others}"))]);
     }
     for (holder, files) in unknown {
         let what = if let [only] = files[..] { only.clone() } else { count(files.len(), "file") };
@@ -101,7 +95,7 @@ pub(super) fn documents<'a>(routes: &'a Routes<'_>, notes: &mut Notes) -> Result
             format!("nothing is known of {what}: {views} cannot answer the query"),
         );
     }
-    Ok(chosen.iter().filter_map(|c| Some(Job::Stored(c.route?, c.part))).collect())
+    Ok(chosen.iter().map(|candidate| Job::Stored(candidate.view, candidate.part)).collect())
 }
 
 /// One view for each set of source files, those that answer first.
@@ -115,8 +109,8 @@ fn of_distinct_sources<'a>(routes: &'a Routes<'_>) -> Vec<&'a View> {
 
 /// The files in the views' folders that no view has under that name, each with such a view.
 fn newcomers<'a>(views: &[&'a View], candidates: &[Candidate<'_>]) -> Vec<(Input, &'a View)> {
-    let roots =
-        views.iter().flat_map(|&view| view.roots().into_iter().map(move |root| (root, view)));
+    let small = views.iter().filter(|view| !view.is_large());
+    let roots = small.flat_map(|&view| view.roots().into_iter().map(move |root| (root, view)));
     let folders: BTreeMap<_, _> = roots.filter(|(root, _)| root.is_dir()).collect();
     if folders.is_empty() {
         return Vec::new();
@@ -178,7 +172,7 @@ fn choose_options(versions: &[Candidate<'_>], notes: &mut Notes) -> Result<Optio
     let Some(other) = others.find(|other| options(other) != options(best)) else {
         return Ok(options(best));
     };
-    let (used, unused, file) = (best.views(), other.views(), &best.part.file);
+    let (used, unused, file) = (list(best.views()), list(other.views()), &best.part.file);
     let conflict = format!("{used} and {unused} read {file} with different options");
     let remedy = "give a view's options for reading with the query to choose it";
     if options(best).is_some() && other.route.is_some() {
@@ -197,7 +191,7 @@ fn choose_version<'a>(versions: &[Candidate<'a>], notes: &mut Notes) -> Candidat
         return first;
     }
     let places: BTreeSet<_> = versions.iter().filter_map(|v| v.record().path.as_deref()).collect();
-    let now: Vec<_> = places.into_iter().filter_map(|place| first.version_at(place)).collect();
+    let now: Vec<_> = places.into_iter().filter_map(|place| first.view.version_at(place)).collect();
     let matches =
         |v: &&Candidate<'_>| now.iter().any(|now| now.has_same_content(&v.record().version));
     if let Some(&matching) = versions.iter().find(matches) {
@@ -206,7 +200,7 @@ fn choose_version<'a>(versions: &[Candidate<'a>], notes: &mut Notes) -> Candidat
     let latest = versions.iter().copied().max_by_key(|v| v.record().modified).unwrap_or(first);
     if let Some(other) = versions.iter().find(|v| v.holder != latest.holder && differs(v, &latest))
     {
-        let (used, unused, file) = (latest.views(), other.views(), &latest.part.file);
+        let (used, unused, file) = (list(latest.views()), list(other.views()), &latest.part.file);
         let text = format!(
             "{used} and {unused} hold different versions of {file}, and the answers are from the former, whose version is the later"
         );
@@ -215,19 +209,17 @@ fn choose_version<'a>(versions: &[Candidate<'a>], notes: &mut Notes) -> Candidat
     latest
 }
 
-/// Names the first changed file of each view.
+/// Names the first changed file of each view. A large view's files are looked at only where they
+/// have answers.
 fn warn_if_stale(chosen: &[Candidate<'_>], notes: &mut Notes) {
     let mut warned = HashSet::new();
-    for candidate in chosen {
-        if !warned.contains(&candidate.holder)
-            && let Some(file) = candidate.changed_file()
+    for candidate @ Candidate { part, view, holder, .. } in chosen {
+        if !view.is_large()
+            && !warned.contains(holder)
+            && let Some(file) = part.changed_file(|path| view.version_at(path))
         {
-            warned.insert(candidate.holder);
-            let views = candidate.views();
-            let text = format!(
-                "{file} was modified after {views} was made, so the answers may be stale; run "
-            );
-            notes.add(Level::Warning, Message::from(text).control(Control::RefreshView));
+            warned.insert(*holder);
+            notes.extend([was_modified(&file, candidate.views())]);
         }
     }
 }

@@ -4,12 +4,15 @@ use std::borrow::Cow;
 
 use probxml_eval::SampleBudget;
 use probxml_model::{Document, Projection, Source};
+use probxml_store::dictionary::{Dictionary, Postings};
 use probxml_views::{Extension, Found};
 
 use super::hints::Hints;
-use super::routes::{Need, Route};
+use super::route::Route;
+use super::routes::Need;
 use crate::reading::Reader;
 use crate::remarks::Remarks;
+use crate::schedule::Wanted;
 use crate::{EstimateOptions, Query, Result};
 
 /// What a task gives for one document, and what reading that document said.
@@ -22,6 +25,14 @@ pub(super) trait Task: Sync {
     type Output: Send;
 
     const NEED: Need;
+
+    /// Which results matter, so that documents which cannot give one need not be read.
+    fn wanted(&self) -> Wanted<'_>;
+
+    /// The documents of a collection that can give a result, or `None` for all.
+    fn select(&self, dictionary: &Dictionary) -> Result<Option<Postings>> {
+        Ok(dictionary.candidates(self.projection(true))?)
+    }
 
     /// The nodes that it reads. XML is parsed only once, but a `stored` document can give more later.
     fn projection(&self, stored: bool) -> &Projection;

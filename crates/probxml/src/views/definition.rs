@@ -1,18 +1,18 @@
 //! Making a view.
 
-use std::sync::{Mutex, PoisonError};
-
 use probxml_model::Document;
 use probxml_rewrite::{self as rewrite, ViewKind};
-use probxml_store::{EncodedPart, Role, Writer};
+use probxml_store::{Role, Writer};
 use probxml_views::Materialized;
 use probxml_xpath as xpath;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::metadata::{PartInfo, Recipe, Summary};
-use crate::files::{Home, Record};
-use crate::input::{self, Input};
-use crate::notes::Notes;
+use super::metadata::{Recipe, Summary};
+use crate::files::{FEW_DOCUMENTS, Home, Watch};
+use crate::input::{Input, Opened};
+use crate::metadata::Tally;
 use crate::remarks::Scoring;
+use crate::upkeep::{self, Earlier, Made, NewPart, Upkeep};
 use crate::{Error, ErrorKind, Note, QueryOptions, Result, Sources, View, metadata};
 
 /// What a view selects and what it keeps.
@@ -22,15 +22,6 @@ pub struct ViewDefinition {
     kind: ViewKind,
     exact: bool,
     state_budget: Option<usize>,
-}
-
-/// One document's part of a view, and its share of the summary.
-struct Piece {
-    part: EncodedPart,
-    results: usize,
-    nested: bool,
-    floats_only: bool,
-    provenance_bytes: u64,
 }
 
 impl From<xpath::Query> for ViewDefinition {
@@ -78,9 +69,12 @@ impl ViewDefinition {
     fn encode(&self, sources: &Sources) -> Result<(Vec<u8>, Vec<Note>)> {
         let failed = |error| Error::new(ErrorKind::Io, error);
         let mut writer = Writer::new(Vec::new(), Role::View);
-        let add = |part: &EncodedPart| writer.add(part).map_err(failed);
-        let (metadata, notes) = self.write(sources, Home::default(), add)?;
-        Ok((writer.finish(&metadata).map_err(failed)?, notes))
+        let (upkeep, summary) = self.plan(sources, Home::default(), None)?;
+        let (summary, notes) = self.write(upkeep, summary, |part| match part {
+            NewPart::Encoded(part) => writer.add(part).map_err(failed),
+            NewPart::Kept(part) => writer.add(&part.encoded()?).map_err(failed),
+        })?;
+        Ok((writer.finish(&metadata::encode(&summary)?).map_err(failed)?, notes))
     }
 
     pub(super) fn of(view: &View) -> Self {
@@ -103,69 +97,74 @@ impl ViewDefinition {
         })
     }
 
-    /// Hands each document's part to `add`, and returns the metadata of a file in `home`. One bad
-    /// document fails the whole view, which would otherwise lack answers without saying so.
-    pub(super) fn write(
+    /// Finds the documents of a view that will be kept in `home`, and begins its summary.
+    pub(super) fn plan<'a>(
         &self,
-        sources: &Sources,
+        sources: &'a Sources,
         mut home: Home,
-        mut add: impl FnMut(&EncodedPart) -> Result<()>,
-    ) -> Result<(Vec<u8>, Vec<Note>)> {
-        let (mut notes, reader) = (Notes::default(), sources.reader()?);
-        let inputs = input::documents(&sources.inputs, &reader, &mut notes);
-        if inputs.is_empty() {
-            return Err(Error::new(ErrorKind::Argument, "a view needs a document"));
-        }
-        let (recipe, documents) = (self.recipe(sources, &mut home)?, inputs.len());
-        let mut summary = Summary { recipe, home: home.path(), documents, ..Summary::default() };
-        let home = Mutex::new(home);
-        let work = |_, input: &Input| {
-            // Taken before the file is read, so that a change during the reading shows later.
-            let before = input.path().and_then(|path| Some((path, path.metadata().ok()?)));
-            let document = input.document(&reader)?;
-            let source = document.source_info().clone();
-            let index = before.filter(|(_, about)| about.is_file() && document.store().is_some());
-            let index =
-                index.map(|(path, about)| Record::of_file(path, &about, source.record.version));
-            let mut info = PartInfo { file: input.name(), source, index: index.map(Box::new) };
-            info.map_paths(|path| home.lock().unwrap_or_else(PoisonError::into_inner).spell(path));
-            let piece = self.piece(document.model()?, &info).map_err(|e| e.in_file(&info.file))?;
-            Ok::<_, Error>((piece, info, document.doubts().to_vec()))
+        earlier: Option<Earlier>,
+    ) -> Result<(Upkeep<'a>, Summary)> {
+        let relative_name = |input: &Input| {
+            Some(sources.name_of(input)).filter(|name| std::path::Path::new(name).is_relative())
         };
-        sources.in_rounds(&inputs, Input::size, work, |round| {
-            round.into_iter().try_for_each(|result| {
-                let (piece, info, doubts) = result?;
-                info.source.remarks.add_to(&mut notes);
-                notes.extend(doubts);
-                summary.fingerprint = summary.fingerprint.wrapping_add(info.fingerprint());
-                if info.source.remarks.scoring == Scoring::Corrected {
-                    summary.corrected = summary.corrected.wrapping_add(info.fingerprint());
-                }
-                summary.results += piece.results;
-                summary.nested |= piece.nested;
-                summary.floats_only |= piece.floats_only;
-                summary.provenance_bytes += piece.provenance_bytes;
-                add(&piece.part)
-            })
-        })?;
-        Ok((metadata::encode(&summary)?, notes.finish()))
+        let recipe = self.recipe(sources, &mut home)?;
+        let names = recipe.paths.iter().flat_map(|_| &sources.inputs).map(relative_name).collect();
+        let watch = Watch::of(upkeep::folders(sources).iter().map(|folder| &**folder), &mut home);
+        let mut summary = Summary { home: home.path(), names, recipe, ..Summary::default() };
+        let upkeep = Upkeep::plan(sources, home, earlier, None)?;
+        summary.documents = upkeep.document_count();
+        if summary.documents > FEW_DOCUMENTS {
+            summary.watch = watch;
+        }
+        Ok((upkeep, summary))
     }
 
-    fn piece(&self, document: &Document, info: &PartInfo) -> Result<Piece> {
-        let _span = tracing::info_span!("materialise", file = info.file).entered();
+    /// Hands each document's part to `add`, and completes the summary. One bad document fails the
+    /// whole view, which would otherwise lack answers without saying so.
+    pub(super) fn write(
+        &self,
+        upkeep: Upkeep<'_>,
+        mut summary: Summary,
+        mut add: impl FnMut(&NewPart) -> Result<()>,
+    ) -> Result<(Summary, Vec<Note>)> {
+        let make = |_: &Opened<'_>, document: &crate::Document| {
+            let _span = tracing::info_span!("materialise", file = document.name()).entered();
+            self.part(document.model()?, document.source_info().record.version.fingerprint)
+        };
+        let notes = upkeep.run(make, |step| {
+            let step = step?;
+            let (fingerprint, tally) = (step.info.fingerprint(), step.info.tally);
+            summary.fingerprint = summary.fingerprint.wrapping_add(fingerprint);
+            if step.info.source.remarks.scoring == Scoring::Corrected {
+                summary.corrected = summary.corrected.wrapping_add(fingerprint);
+            }
+            summary.order = xxh3_64_with_seed(&fingerprint.to_le_bytes(), summary.order);
+            summary.results += tally.results;
+            summary.nested |= tally.nested;
+            summary.floats_only |= tally.floats_only;
+            summary.provenance_bytes += tally.provenance_bytes;
+            add(&step.part)
+        })?;
+        Ok((summary, notes.finish()))
+    }
+
+    fn part(&self, document: &Document, fingerprint: u128) -> Result<Made<()>> {
         let mut options = probxml_eval::Options::new().exact(self.exact);
         if let Some(states) = self.state_budget {
             options = options.state_budget(states);
         }
         let view = rewrite::View::new("", self.query.clone()).with_kind(self.kind);
-        let extension = Materialized::new(&view, document, info.fingerprint(), &options)?;
-        let metadata = metadata::encode(info)?;
-        let (part, mut provenance_bytes) = (extension.encode(&metadata)?, 0);
+        let extension = Materialized::new(&view, document, fingerprint, &options)?;
+        let (part, mut provenance_bytes) = (extension.encode(&[])?, 0);
         if self.kind == ViewKind::Provenance {
-            provenance_bytes = part.byte_len().saturating_sub(extension.plain_byte_len(&metadata)?);
+            provenance_bytes = part.byte_len().saturating_sub(extension.plain_byte_len(&[])?);
         }
         let (results, nested) = (extension.probabilities().len(), extension.has_nested_results());
         let floats_only = !extension.has_exact_fractions();
-        Ok(Piece { part, results, nested, floats_only, provenance_bytes })
+        Ok(Made {
+            part,
+            tally: Tally { results, nested, floats_only, provenance_bytes },
+            extra: (),
+        })
     }
 }

@@ -8,7 +8,7 @@ use super::metadata::Recipe;
 use crate::files::{Home, identity};
 use crate::message::{Control, Message};
 use crate::notes::{Level, Note};
-use crate::{Error, ErrorKind, Result, Sources, View, ViewDefinition};
+use crate::{Error, ErrorKind, Result, Sources, View, ViewDefinition, metadata};
 
 /// A folder that keeps one file for each view. Every change is atomic, so any number of readers
 /// and writers may use it at once.
@@ -26,8 +26,10 @@ impl ViewFolder {
     pub fn add(&self, name: &str, definition: &ViewDefinition, sources: &Sources) -> Result<View> {
         Folder::check_name(name)?;
         let recipe = definition.recipe(sources, &mut Home::default())?;
-        let writer = match self.get(name) {
-            Ok(old) if is_made_by(&old, &recipe) => self.0.replace(name)?,
+        let change = match self.get(name) {
+            Ok(old) if is_made_by(&old, &recipe) => {
+                self.prepare(self.0.replace(name)?, definition, sources, Some(old))
+            }
             Ok(old) => {
                 let message = Message::from(format!(
                     "there is already a view {name}, of {}; its definition or files differ, \
@@ -36,9 +38,9 @@ impl ViewFolder {
                 ));
                 return Err(Error::new(ErrorKind::Argument, message.control(Control::ReplaceView)));
             }
-            Err(_) => self.0.create(name)?,
+            Err(_) => self.prepare(self.0.create(name)?, definition, sources, None),
         };
-        self.write(name, writer, definition, sources)
+        self.commit(name, change?)
     }
 
     /// Makes a view and stores it, in place of any view of this name.
@@ -48,21 +50,31 @@ impl ViewFolder {
         definition: &ViewDefinition,
         sources: &Sources,
     ) -> Result<View> {
-        self.write(name, self.0.replace(name)?, definition, sources)
+        self.commit(name, self.prepare(self.0.replace(name)?, definition, sources, None)?)
     }
 
-    /// Makes a view again from its files. If that fails, the old view stays.
+    /// Brings a view up to date with its files. Only those that have changed are read. If that
+    /// fails, the old view stays.
     ///
     /// If the folder has been moved or copied together with the files, those beside it are read.
     pub fn refresh(&self, name: &str) -> Result<View> {
-        let Refresh { writer, definition, sources, warning } = self.start_refresh(name)?;
-        let view = self.write(name, writer, &definition, &sources)?;
-        let notes = warning.into_iter().chain(view.notes().iter().cloned()).collect();
-        Ok(view.with_notes(notes))
+        self.commit(name, self.prepare_refresh(name, |sources| sources)?)
     }
 
-    /// Takes what is needed from the old view, and closes it: Windows replaces no mapped file.
-    fn start_refresh(&self, name: &str) -> Result<Refresh> {
+    /// As [`refresh`](Self::refresh), with a report as for [`Sources::on_progress`].
+    pub fn refresh_with_progress(
+        &self,
+        name: &str,
+        report: impl Fn(u64, u64) + Send + Sync + 'static,
+    ) -> Result<View> {
+        self.commit(name, self.prepare_refresh(name, |sources| sources.on_progress(report))?)
+    }
+
+    fn prepare_refresh(
+        &self,
+        name: &str,
+        adjust: impl FnOnce(Sources) -> Sources,
+    ) -> Result<Change> {
         let old = self.get(name)?;
         let warning = old.left_behind().map(|path| {
             let path = path.display();
@@ -70,8 +82,11 @@ impl ViewFolder {
                 format!("the view {name} has moved without {path}, which was read from there");
             Note::new(Level::Warning, text)
         });
-        let (sources, definition) = (old.sources()?, ViewDefinition::of(&old));
-        Ok(Refresh { writer: self.0.refresh(name, old.store())?, definition, sources, warning })
+        let (sources, definition) = (adjust(old.sources()?), ViewDefinition::of(&old));
+        let writer = self.0.refresh(name, old.store())?;
+        let mut change = self.prepare(writer, &definition, &sources, Some(old))?;
+        change.notes.splice(..0, warning);
+        Ok(change)
     }
 
     /// Removes a view, even a damaged one.
@@ -102,26 +117,43 @@ impl ViewFolder {
         View::new(name, store, Some(&self.0.file(name)?))
     }
 
-    fn write(
+    /// Writes the parts, keeping what it can of `old`, and closes that: Windows replaces no mapped
+    /// file.
+    fn prepare(
         &self,
-        name: &str,
         mut writer: FileWriter,
         definition: &ViewDefinition,
         sources: &Sources,
-    ) -> Result<View> {
-        let home = Home::new(self.0.path());
-        let (metadata, notes) = definition.write(sources, home, |part| Ok(writer.add(part)?))?;
-        writer.commit(&metadata)?;
-        Ok(self.get(name)?.with_notes(notes))
+        old: Option<View>,
+    ) -> Result<Change> {
+        // Keeping parts in place would keep any damage in them too, and a refresh is how it is mended.
+        let old = old.filter(|old| old.store().has_sound_checksums());
+        let earlier = old.as_ref().and_then(View::as_earlier);
+        let (upkeep, summary) = definition.plan(sources, Home::new(self.0.path()), earlier)?;
+        let is_same = upkeep.changes_nothing()
+            && old.as_ref().is_some_and(|old| old.summary().watch.has_same_files(&summary.watch));
+        if is_same {
+            return Ok(Change { written: None, notes: Vec::new() });
+        }
+        upkeep.announce(&mut writer, 0)?;
+        let (summary, notes) =
+            definition.write(upkeep, summary, |part| part.write_to(&mut writer))?;
+        Ok(Change { written: Some((writer, metadata::encode(&summary)?)), notes })
+    }
+
+    fn commit(&self, name: &str, change: Change) -> Result<View> {
+        if let Some((writer, metadata)) = change.written {
+            writer.commit(&metadata)?;
+        }
+        Ok(self.get(name)?.with_notes(change.notes))
     }
 }
 
-/// A refresh that has yet to read its files.
-struct Refresh {
-    writer: FileWriter,
-    definition: ViewDefinition,
-    sources: Sources,
-    warning: Option<Note>,
+/// A view that is ready to take its name.
+struct Change {
+    /// All but its metadata, and that. `None` if the old view is up to date.
+    written: Option<(FileWriter, Vec<u8>)>,
+    notes: Vec<Note>,
 }
 
 /// Whether the view has this definition and these options, and its sources are these files.
@@ -138,7 +170,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_refresh_has_unmapped_the_old_view_before_it_writes() {
+    fn a_refresh_has_unmapped_the_old_view_before_it_commits() {
         let scratch = tempfile::tempdir().unwrap();
         let (file, folder) = (scratch.path().join("a.xml"), ViewFolder::new(scratch.path()));
         std::fs::write(&file, format!("<a>{}</a>", "x".repeat(100_000))).unwrap();
@@ -147,7 +179,8 @@ mod tests {
             folder.add("big", &ViewDefinition::new("a").unwrap(), &Sources::new().path(file));
         assert!(is_mapped());
         drop(view);
-        let _refresh = folder.start_refresh("big").unwrap();
-        assert!(!is_mapped());
+        std::fs::write(scratch.path().join("a.xml"), "<a/>").unwrap();
+        let change = folder.prepare_refresh("big", |sources| sources).unwrap();
+        assert!(change.written.is_some() && !is_mapped());
     }
 }

@@ -3,8 +3,7 @@
 use probxml_rewrite::ViewKind;
 use serde::{Deserialize, Serialize};
 
-use crate::files::{Record, StoredPath, hex};
-use crate::metadata::SourceInfo;
+use crate::files::{StoredPath, Watch, hex};
 use crate::reading::Settings;
 use crate::{Error, ErrorKind, Result};
 
@@ -65,6 +64,16 @@ pub(super) struct Summary {
     /// The same sum over those whose scoring is corrected. Views can be joined if both sums agree.
     #[serde(default, with = "hex", skip_serializing_if = "is_zero")]
     pub(super) corrected: u128,
+    /// A hash of the fingerprints in the order of the parts, or 0. Where two views agree in it,
+    /// their parts of one document have one number.
+    #[serde(default)]
+    pub(super) order: u64,
+    /// How each of the recipe's paths was named, where that was relative.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) names: Vec<Option<String>>,
+    /// Only if there are too many documents to look at each one's file.
+    #[serde(default, skip_serializing_if = "Watch::is_empty")]
+    pub(super) watch: Watch,
     pub(super) documents: usize,
     pub(super) results: usize,
     pub(super) nested: bool,
@@ -76,34 +85,4 @@ pub(super) struct Summary {
 
 fn is_zero(sum: &u128) -> bool {
     *sum == 0
-}
-
-/// The metadata of one part: the document that it was made from.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct PartInfo {
-    /// As it was given.
-    pub(crate) file: String,
-    #[serde(flatten)]
-    pub(crate) source: SourceInfo,
-    /// The index that was read in place of the XML.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) index: Option<Box<Record>>,
-}
-
-impl PartInfo {
-    pub(crate) fn fingerprint(&self) -> u128 {
-        self.source.record.version.fingerprint
-    }
-
-    /// The records of the XML and of any index.
-    pub(crate) fn records(&self) -> impl Iterator<Item = &Record> {
-        [&self.source.record].into_iter().chain(self.index.as_deref())
-    }
-
-    /// Changes the paths of the XML and of any index.
-    pub(super) fn map_paths(&mut self, mut change: impl FnMut(&StoredPath) -> StoredPath) {
-        for record in [&mut self.source.record].into_iter().chain(self.index.as_deref_mut()) {
-            record.path = record.path.as_ref().map(&mut change);
-        }
-    }
 }

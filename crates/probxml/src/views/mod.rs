@@ -5,20 +5,20 @@ mod folder;
 mod metadata;
 mod view;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
 use std::path::Path;
 
 use probxml_rewrite::{self as rewrite, Report, Verdict};
 
 pub use definition::ViewDefinition;
 pub use folder::ViewFolder;
-pub(crate) use metadata::PartInfo;
 pub use view::{Freshness, View};
 
 use crate::{Error, Query, Result};
 
-/// Open views that queries can be answered from. Only views that were made from the same
-/// documents, byte for byte, are ever combined.
+/// Open views that queries can be answered from. Views are combined only for the documents that
+/// they were all made from, byte for byte.
 #[derive(Clone, Debug, Default)]
 pub struct Views {
     sound: Vec<View>,
@@ -104,14 +104,35 @@ impl Views {
         self.sound.retain(keep);
     }
 
-    /// The views, grouped by the documents they were made from.
+    /// For each document, the views that have it, each such group once. Views of the same documents
+    /// are one group, which is known without a look at their parts.
     pub(crate) fn groups(&self) -> Vec<Vec<View>> {
-        let (mut groups, mut indexes) = (Vec::<Vec<View>>::new(), HashMap::new());
-        for view in &self.sound {
-            let index = *indexes.entry(view.joining_key()).or_insert(groups.len());
-            groups.resize_with(groups.len().max(index + 1), Vec::new);
-            groups[index].push(view.clone());
-        }
-        groups
+        let alike = group_by(self.sound.iter().map(|view| (view.joining_key(), view)));
+        let documents =
+            alike.iter().enumerate().filter(|_| alike.len() > 1).flat_map(|(number, views)| {
+                let parts = views[0].parts().unwrap_or_default().iter();
+                parts.map(move |part| (part.joining_key(), number))
+            });
+        let (mut sets, mut seen) = (group_by(documents), HashSet::new());
+        sets.iter_mut().for_each(Vec::dedup);
+        sets.retain(|set| seen.insert(set.clone()));
+        let is_in_a_set: HashSet<usize> = sets.iter().flatten().copied().collect();
+        sets.extend(
+            (0..alike.len()).filter(|number| !is_in_a_set.contains(number)).map(|n| vec![n]),
+        );
+        let views =
+            |set: Vec<usize>| set.iter().flat_map(|&n| &alike[n]).map(|&v| v.clone()).collect();
+        sets.into_iter().map(views).collect()
     }
+}
+
+/// The values of each key, in the order in which the keys first come.
+fn group_by<K: Eq + Hash, V>(pairs: impl Iterator<Item = (K, V)>) -> Vec<Vec<V>> {
+    let (mut groups, mut numbers) = (Vec::<Vec<V>>::new(), HashMap::new());
+    for (key, value) in pairs {
+        let number = *numbers.entry(key).or_insert(groups.len());
+        groups.resize_with(groups.len().max(number + 1), Vec::new);
+        groups[number].push(value);
+    }
+    groups
 }

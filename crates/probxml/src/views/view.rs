@@ -9,13 +9,17 @@ use probxml_rewrite::{self as rewrite, ViewKind};
 use probxml_store::{Role, Store};
 use probxml_views::StoredExtension;
 use probxml_xpath as xpath;
+use rayon::prelude::*;
 
-use super::metadata::{PartInfo, Summary};
-use crate::files::{Move, StoredPath, absolute};
-use crate::input::{self, Input, Opened};
+use super::metadata::Summary;
+use crate::files::{FEW_DOCUMENTS, Move, Version, absolute, current_version};
+use crate::gather;
+use crate::input::{Input, Opened};
+use crate::metadata::PartInfo;
 use crate::notes::Notes;
 use crate::reading::{Reader, Settings};
 use crate::remarks::Scoring;
+use crate::upkeep::Earlier;
 use crate::{Error, ErrorKind, Note, ReadOptions, Result, Sources, metadata};
 
 /// Whether a view still matches the files that it was made from.
@@ -177,7 +181,7 @@ impl View {
         let is_unchecked =
             self.parts()?.iter().any(|part| part.source.remarks.scoring == Scoring::Unchecked);
         let (mut sum, mut is_misread) = (0u128, false);
-        for input in input::documents(&sources.inputs, &reader, &mut Notes::default()) {
+        for input in gather::documents(&sources.inputs, &reader, &mut Notes::default()) {
             let (fingerprint, is_corrected) = examine(&input, &reader, is_unchecked)?;
             sum = sum.wrapping_add(fingerprint);
             is_misread |= is_unchecked && is_corrected;
@@ -216,7 +220,39 @@ impl View {
             return Err(Error::new(ErrorKind::Argument, message));
         }
         let sources = Sources::new().read_options(ReadOptions(self.summary().recipe.read.clone()));
-        Ok(self.roots().iter().fold(sources, Sources::path))
+        let (roots, names) = (self.roots(), &self.summary().names);
+        let mut sources = roots.iter().fold(sources, Sources::path);
+        let aliases = roots.into_iter().zip(names).filter_map(|(root, n)| Some((root, n.clone()?)));
+        sources.aliases = aliases.collect();
+        Ok(sources)
+    }
+
+    /// Its parts, for a view that is to replace it.
+    pub(super) fn as_earlier(&self) -> Option<Earlier> {
+        let parts = self.parts().ok()?.iter().cloned().enumerate().collect();
+        Earlier::new(self.store(), parts, self.moved().is_some(), true)
+    }
+
+    /// Whether it has so many documents that a query looks only at their folders, and at the files
+    /// of those that have answers.
+    pub(crate) fn is_large(&self) -> bool {
+        self.document_count() > FEW_DOCUMENTS && self.summary().order != 0
+    }
+
+    /// Whether the part of each document has the same number in both.
+    pub(crate) fn is_aligned_with(&self, other: &View) -> bool {
+        let key = self.sources_key();
+        self.summary().order == other.summary().order && key.is_some() && key == other.sources_key()
+    }
+
+    /// The version of the file at `path` now, read as the view read its files.
+    pub(crate) fn version_at(&self, path: &Path) -> Option<Version> {
+        current_version(path, &Reader::new(self.settings()).ok()?).ok()
+    }
+
+    /// One of the folders of a large view that has gained or lost files.
+    pub(crate) fn changed_folder(&self) -> Option<PathBuf> {
+        self.summary().watch.changed_folder(self.moved())
     }
 
     /// The options that its XML was read with.
@@ -243,7 +279,7 @@ impl View {
     fn moved(&self) -> &Move {
         self.inner.moved.get_or_init(|| {
             Move::new(self.summary().home.as_deref(), self.inner.file.as_deref())
-                .with_folders(self.recorded_roots())
+                .with_folders(self.recorded_roots(), || PartInfo::some_paths(self.store()))
         })
     }
 
@@ -257,18 +293,25 @@ impl View {
         self.recorded_roots().find(|path| self.moved().left_behind(path))
     }
 
-    /// The document of each part, with the paths at which its files should be now.
+    /// The document of a part, with the paths at which its files should be now.
+    pub(crate) fn part(&self, part: usize) -> Result<PartInfo> {
+        let mut info = PartInfo::of(self.store(), part, self.moved())?;
+        info.source.options = info.source.options.or_else(|| self.settings().digest());
+        Ok(info)
+    }
+
+    /// The same for all parts.
     pub(crate) fn parts(&self) -> Result<&[PartInfo]> {
-        let store = self.store();
-        let describe = |part| {
-            let mut info: PartInfo = metadata::decode(store, store.part(part)?.metadata()?)?;
-            info.map_paths(|path| StoredPath(self.moved().follow(path)));
-            info.source.options = info.source.options.or_else(|| self.settings().digest());
-            Ok(info)
-        };
-        let parts =
-            self.inner.parts.get_or_init(|| (0..store.part_count()?).map(describe).collect());
-        parts.as_deref().map_err(Error::clone)
+        if self.inner.parts.get().is_none() {
+            // Not inside the cell's own lock, which a thread of the pool could come to wait for.
+            let (all, part) = (0..self.store().part_count()?, |part| self.part(part));
+            let parts = match all.len() > FEW_DOCUMENTS {
+                true => all.into_par_iter().map(part).collect(),
+                false => all.map(part).collect(),
+            };
+            self.inner.parts.get_or_init(|| parts);
+        }
+        self.inner.parts.get_or_init(|| Ok(Vec::new())).as_deref().map_err(Error::clone)
     }
 
     pub(crate) fn extension(&self, part: usize, fingerprint: u128) -> Result<StoredExtension> {
@@ -280,7 +323,7 @@ impl View {
 /// the latter, which is done only on demand.
 fn examine(input: &Input, reader: &Reader, parse: bool) -> Result<(u128, bool)> {
     match input.open(reader)? {
-        Opened::Xml(file) => file.read(|bytes| {
+        Opened::Xml(file, reader) => file.read(|bytes| {
             let nothing = Projection::new();
             let read = parse.then(|| reader.read("", bytes, Some(&nothing)));
             // XML that can no longer be read at all was not read rightly either.

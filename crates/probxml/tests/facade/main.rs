@@ -1,6 +1,7 @@
 //! The whole stack: XML, indexes and stored views, against possible worlds.
 
 mod advice;
+mod collections;
 mod columns;
 mod files;
 mod identity;
