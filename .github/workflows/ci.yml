@@ -10,16 +10,24 @@ permissions:
 
 jobs:
   checks:
+    strategy:
+      fail-fast: false
+      matrix:
+        stage: [lint, test, peers, packages]
     runs-on: ubuntu-latest
-    timeout-minutes: 90
+    timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+        with:
+          # The API is compared with that of the latest release, which is an earlier commit.
+          fetch-depth: 0
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-      - uses: actions/setup-java@v4
+      - uses: actions/setup-java@v6
+        if: matrix.stage == 'test'
         with:
           distribution: temurin
           java-version: "17"
       - run: rustup default 1.95.0
-      - run: bash .ci/run
+      - run: bash .ci/run ${{ matrix.stage }}

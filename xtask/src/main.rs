@@ -1,15 +1,17 @@
 //! Development tasks.
 
-mod api;
 mod bench;
 mod checks;
 mod conformance;
+mod corpus;
 mod fixtures;
 mod generated;
 #[cfg(test)]
 mod layering;
 mod packages;
 mod python;
+mod release;
+mod w3c;
 mod workspace;
 
 use clap::{Parser, Subcommand};
@@ -23,9 +25,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Task {
-    /// Rewrite the fixtures, the API snapshots and the tests' snapshots
+    /// Rewrite the fixtures, the corpus and the tests' snapshots
     Regenerate {
-        /// Change nothing, and fail if a fixture or API snapshot is out of date
+        /// Change nothing, and fail if a fixture or the corpus is out of date
         #[arg(long)]
         check: bool,
         /// Leave the tests' snapshots, which take a run of the tests
@@ -34,11 +36,16 @@ enum Task {
     },
     /// Run all tests: Rust, Python and Spark. Without Java, Spark is skipped, unless CI is set
     Test,
+    /// Run every Rust example in the workspace
+    Examples,
     /// Run the formatters and linters on all code
     Lint,
     /// Store a view of a fixture, remove the document, and answer a query from the view
     Demo,
     Conformance(conformance::Args),
+    Api(release::api::Args),
+    Compat(release::compat::Args),
+    W3c(w3c::Args),
     Bench(bench::Args),
     Python(python::Args),
     /// Install the last commit in each way that a user can, and run the main job with it
@@ -50,9 +57,13 @@ fn main() -> anyhow::Result<()> {
         Task::Regenerate { check: true, .. } => generated::check(),
         Task::Regenerate { quick, .. } => generated::regenerate(!quick),
         Task::Test => checks::test(),
+        Task::Examples => checks::examples(),
         Task::Lint => checks::lint(),
         Task::Demo => Ok(xtask_launcher::demo()?),
         Task::Conformance(args) => conformance::run(args),
+        Task::Api(args) => release::api::run(args),
+        Task::Compat(args) => release::compat::run(args),
+        Task::W3c(args) => w3c::run(args),
         Task::Bench(args) => bench::run(args),
         Task::Python(args) => python::run(args),
         Task::Packages => packages::run(),

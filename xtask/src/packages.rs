@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
 use crate::python::Environment;
-use crate::workspace::{cargo, output, root, run as execute, target};
+use crate::workspace::{Package, cargo, output, packages, root, run as execute, target};
 
 const DOCUMENT: &str = r#"<staff xmlns:p="urn:probxml:1"><person>
   <name><p:mux><p:det p:prob="0.75">Rick</p:det><p:det p:prob="0.25">John</p:det></p:mux></name>
@@ -60,19 +60,6 @@ fn cheaply(command: &mut Command) -> &mut Command {
         .env("CARGO_PROFILE_DEV_DEBUG", "false")
 }
 
-#[derive(Deserialize)]
-struct Metadata {
-    packages: Vec<Package>,
-}
-
-#[derive(Deserialize)]
-struct Package {
-    name: String,
-    version: String,
-    /// An empty list of registries for a crate that is not published.
-    publish: Option<Vec<String>>,
-}
-
 /// A folder outside the checkout.
 struct Scratch<'a>(&'a Path);
 
@@ -100,11 +87,8 @@ impl Scratch<'_> {
     /// Unpacks the archives into a workspace of their own, where they stand in for the registry's.
     fn build_from_archives(&self) -> Result<PathBuf> {
         let (checkout, unpacked) = (self.checkout(), self.0.join("unpacked"));
-        let words = ["metadata", "--no-deps", "--format-version=1"];
-        let metadata: Metadata =
-            serde_json::from_str(&output(&mut self.cargo(&checkout, &words))?)?;
-        let (private, published): (Vec<_>, Vec<_>) = (metadata.packages.iter())
-            .partition(|package| package.publish.as_ref().is_some_and(Vec::is_empty));
+        let (published, private): (Vec<_>, Vec<_>) =
+            packages(&checkout)?.into_iter().partition(Package::is_published);
         let words = ["package", "--workspace", "--no-verify", "--allow-dirty"];
         let excluded = private.iter().map(|package| format!("--exclude={}", package.name));
         execute(self.cargo(&checkout, &words).args(excluded))?;
@@ -117,9 +101,9 @@ impl Scratch<'_> {
             let archive = target().join(format!("packages/package/{name}-{version}.crate"));
             // With the archive's own old dates, cargo would take an earlier build for fresh.
             execute(Command::new("tar").arg("-xzmf").arg(archive).current_dir(&unpacked))?;
-            for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
-                let file = unpacked.join(format!("{name}-{version}/{licence}"));
-                ensure!(file.is_file(), "the archive of {name} lacks {licence}");
+            for needed in ["LICENSE-APACHE", "LICENSE-MIT", "README.md"] {
+                let file = unpacked.join(format!("{name}-{version}/{needed}"));
+                ensure!(file.is_file(), "the archive of {name} lacks {needed}");
             }
             if name != "probxml-cli" {
                 manifest += &format!("{name} = {{ path = \"{name}-{version}\" }}\n");
@@ -127,7 +111,8 @@ impl Scratch<'_> {
         }
         fs::write(unpacked.join("Cargo.toml"), manifest)?;
         fs::copy(checkout.join("Cargo.lock"), unpacked.join("Cargo.lock"))?;
-        execute(&mut self.cargo(&unpacked, &["build", "-p", "probxml-cli"]))?;
+        // The whole workspace, as the command does not use every crate, such as the testkit.
+        execute(&mut self.cargo(&unpacked, &["build", "--workspace"]))?;
         Ok(target().join("packages/debug/probxml"))
     }
 

@@ -10,6 +10,7 @@ use anyhow::{Context, Result, ensure};
 use crate::workspace::{self, Profile, cargo, output, root, run as execute, target};
 
 const PACKAGE: &str = "crates/probxml-python";
+const SPARK_TESTS: &str = "tests/test_spark.py";
 /// The oldest Java that PySpark 4 runs on.
 const JAVA: u32 = 17;
 
@@ -48,6 +49,11 @@ pub(crate) fn run(args: Args) -> Result<()> {
 
 /// Builds the package and the command line, and runs pytest.
 pub(crate) fn test(require_spark: bool) -> Result<()> {
+    test_in(root(), &[], require_spark)
+}
+
+/// Runs the tests of another checkout, with these options for pytest, on this one's package.
+pub(crate) fn test_in(checkout: &Path, options: &[String], require_spark: bool) -> Result<()> {
     let has_java = java_version().is_some_and(|version| version >= JAVA);
     ensure!(has_java || !require_spark, "the Spark tests need Java {JAVA} or later");
     let environment = Environment::shared()?;
@@ -56,9 +62,10 @@ pub(crate) fn test(require_spark: bool) -> Result<()> {
         environment.require("spark")?;
     }
     let mut pytest = environment.with_builds(Profile::Debug)?;
-    pytest.args(["-m", "pytest", "-q"]).current_dir(root().join(PACKAGE));
+    pytest.args(["-m", "pytest", "-q"]).current_dir(checkout.join(PACKAGE));
+    pytest.args(options.iter().filter(|option| has_java || *option != SPARK_TESTS));
     if !has_java {
-        pytest.arg("--ignore=tests/test_spark.py");
+        pytest.args(["--ignore", SPARK_TESTS]);
     }
     execute(&mut pytest)?;
     if !has_java {

@@ -13,7 +13,7 @@ const WIDE: &str = "/site/a[b]";
 /// With a second `//`, pugixml would take time quadratic in the depth.
 const DEEP: &str = "/site[.//a[e]/d]";
 
-fn label(shape: Shape, size: u64) -> String {
+pub(super) fn label(shape: Shape, size: u64) -> String {
     let unit = match shape {
         Shape::Auction | Shape::Heavy => "MB",
         Shape::Wide => "children",
@@ -23,7 +23,7 @@ fn label(shape: Shape, size: u64) -> String {
 }
 
 /// The larger document of each shape, with a query's name and text.
-fn unusual(bench: &Bench) -> Vec<(Shape, u64, String, &'static str)> {
+pub(super) fn unusual(bench: &Bench) -> Vec<(Shape, u64, String, &'static str)> {
     let heavy = SAMPLE.map(|query| (Shape::Heavy, bench.megabytes, query.name.into(), query.xpath));
     let wide = (Shape::Wide, bench.megabytes * 10_000, format!("`{WIDE}`"), WIDE);
     let deep = (Shape::Deep, bench.megabytes * 1_000, format!("`{DEEP}`"), DEEP);

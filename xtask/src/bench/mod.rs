@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: the release binary against its peers, all as whole processes.
 
 mod auction;
+mod compare;
 mod generate;
 mod growth;
 mod markup;
@@ -9,6 +10,7 @@ mod plot;
 mod problog;
 mod process;
 mod queries;
+mod reader;
 mod report;
 mod views;
 mod workload;
@@ -47,6 +49,9 @@ pub(crate) struct Args {
     /// Time this probxml, and build none
     #[arg(long, value_name = "PATH")]
     binary: Option<PathBuf>,
+    /// Only compare with this older probxml, case by case, and leave the docs alone
+    #[arg(long, value_name = "PATH", conflicts_with = "only")]
+    against: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -66,6 +71,7 @@ enum Action {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Section {
     Queries,
+    Reader,
     View,
     Intersections,
     Advised,
@@ -82,11 +88,16 @@ pub(crate) fn run(args: Args) -> Result<()> {
         return Ok(());
     }
     let (mut bench, start) = (Bench::new(&args)?, Instant::now());
+    if let Some(old) = &args.against {
+        compare::run(&mut bench, &fs::canonicalize(old).context("cannot find the older binary")?)?;
+        return Ok(fs::remove_dir_all(&bench.work)?);
+    }
     let chosen = |section: &&Section| args.only.is_empty() || args.only.contains(section);
     for section in Section::value_variants().iter().filter(chosen) {
         eprintln!("{section:?}, after {} s", start.elapsed().as_secs());
         match section {
             Section::Queries => queries::run(&mut bench),
+            Section::Reader => reader::run(&mut bench),
             Section::View => views::single(&mut bench),
             Section::Intersections => views::intersections(&mut bench),
             Section::Advised => views::advised(&mut bench),
@@ -129,7 +140,7 @@ impl Bench {
             None => workspace::binary(Profile::Release)?,
         };
         let (megabytes, rounds) = if args.quick { (10, 1) } else { (100, 5) };
-        let (pugixml, generated) = (peers::pugixml(&work), Vec::new());
+        let (pugixml, generated) = (peers::pugixml(&work)?, Vec::new());
         let report = Report::new();
         Ok(Bench { binary, pugixml, work, megabytes, rounds, generated, report })
     }

@@ -13,9 +13,12 @@ pub(super) struct Peer {
     pub(super) version: String,
 }
 
-/// Names a missing peer, which is then skipped.
-fn or_skip(name: &str, remedy: &str, peer: Result<Peer>) -> Option<Peer> {
-    peer.inspect_err(|error| eprintln!("skipping {name}, which needs {remedy}: {error:#}")).ok()
+/// Names a missing peer, which is then skipped. In CI that is an error, or a check would go unrun.
+fn or_skip(name: &str, remedy: &str, peer: Result<Peer>) -> Result<Option<Peer>> {
+    if std::env::var_os("CI").is_some() {
+        return peer.map(Some).with_context(|| format!("{name} needs {remedy}"));
+    }
+    Ok(peer.inspect_err(|error| eprintln!("skipping {name}, which needs {remedy}: {error:#}")).ok())
 }
 
 /// Runs a command that must succeed, and returns all that it printed.
@@ -27,7 +30,7 @@ fn output(command: &mut Command) -> Result<String> {
     Ok(text)
 }
 
-pub(super) fn pugixml(work: &Path) -> Option<Peer> {
+pub(super) fn pugixml(work: &Path) -> Result<Option<Peer>> {
     let build = || {
         let (source, program) =
             (workspace::root().join("xtask/peers/pugixml.cpp"), work.join("pugixml"));
@@ -41,7 +44,13 @@ pub(super) fn pugixml(work: &Path) -> Option<Peer> {
     or_skip("pugixml", "a C++ compiler and libpugixml-dev", build())
 }
 
-pub(super) fn xmllint() -> Option<Peer> {
+/// Builds the program in `xtask/peers/quick-xml`.
+pub(super) fn quick_xml() -> Result<PathBuf> {
+    workspace::run(&mut workspace::cargo(&["build", "--release", "--package=xtask-quick-xml"]))?;
+    Ok(workspace::target().join("release/xtask-quick-xml"))
+}
+
+pub(super) fn xmllint() -> Result<Option<Peer>> {
     let find = || {
         let banner = output(Command::new("xmllint").arg("--version"))?;
         let number = banner.split_whitespace().find_map(|word| word.parse::<u32>().ok());
@@ -54,7 +63,7 @@ pub(super) fn xmllint() -> Option<Peer> {
 }
 
 /// Installs it into a virtual environment, the first time.
-pub(super) fn problog() -> Option<Peer> {
+pub(super) fn problog() -> Result<Option<Peer>> {
     let environment = &workspace::target().join("problog");
     let install = || {
         let [program, python] = ["problog", "python"].map(|p| environment.join("bin").join(p));

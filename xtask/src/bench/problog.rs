@@ -30,7 +30,7 @@ enum Encoding {
 }
 
 pub(super) fn run(bench: &mut Bench) -> Result<()> {
-    let Some(problog) = peers::problog() else { return Ok(()) };
+    let Some(problog) = peers::problog()? else { return Ok(()) };
     let file = bench.pair(Shape::Auction, bench.megabytes.div_ceil(10))?.uncertain;
     let text = fs::read_to_string(&file)?;
     let document = Document::parse(&text)?;

@@ -29,7 +29,7 @@ struct Measured {
 
 pub(super) fn run(bench: &mut Bench) -> Result<()> {
     let (pair, index) = (bench.pair(Shape::Auction, bench.megabytes)?, bench.index()?);
-    let xmllint = peers::xmllint();
+    let xmllint = peers::xmllint()?;
     let all = QUERIES.iter().map(|query| measure(bench, &pair, query, xmllint.as_ref()));
     let all = all.collect::<Result<Vec<Measured>>>()?;
 

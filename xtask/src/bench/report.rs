@@ -29,7 +29,7 @@ impl Table {
         self.rows.push(line(&cells));
     }
 
-    fn render(&self) -> String {
+    pub(super) fn render(&self) -> String {
         let rule = |column| if column < self.text_columns { "---|" } else { "--:|" };
         let rule: String = (0..self.header.len()).map(rule).collect();
         format!("{}\n|{rule}\n{}\n", line(&self.header), self.rows.join("\n"))
