@@ -8,6 +8,7 @@ use crate::awkward::Awkwardness;
 use crate::case::Case;
 use crate::documents::Shape;
 use crate::oracle::{brute_force, probability_of};
+use crate::ordered::{random_ordered_query, with_blanks};
 use crate::queries::random_query;
 
 /// The seeds `0..count`, each with its generator. `PROBXML_SOAK=100` gives a hundred times as many.
@@ -27,6 +28,7 @@ pub struct Generator {
     choices: usize,
     awkwardness: Awkwardness,
     evidence: bool,
+    order: bool,
 }
 
 impl Default for Generator {
@@ -38,7 +40,13 @@ impl Default for Generator {
 impl Generator {
     /// Plain values, no namespaces and no evidence.
     pub fn new() -> Self {
-        Generator { size: 14, choices: 7, awkwardness: Awkwardness::default(), evidence: false }
+        Generator {
+            size: 14,
+            choices: 7,
+            awkwardness: Awkwardness::default(),
+            evidence: false,
+            order: false,
+        }
     }
 
     /// About how many ordinary nodes a document has, unless it is grown to match the query. The
@@ -75,6 +83,13 @@ impl Generator {
         Generator { evidence, ..self }
     }
 
+    /// Uses positions, every axis and joined text in queries, and puts blanks in documents. These
+    /// have values and names of their own, so awkward values and namespaces are then ignored.
+    #[must_use]
+    pub fn order(self, order: bool) -> Self {
+        Generator { order, ..self }
+    }
+
     /// The cases of the first `count` [`seeds`].
     pub fn cases(&self, count: u64) -> impl Iterator<Item = Case> + use<> {
         let generator = self.clone();
@@ -99,12 +114,19 @@ impl Generator {
 
     /// A random query.
     pub fn query(&self, rng: &mut Rng) -> Query {
+        if self.order {
+            return random_ordered_query(rng);
+        }
         let plain = random_query(rng);
         self.awkwardness.query(rng, &plain)
     }
 
     /// A random document. More often than not, it is grown to match the query.
     pub fn document(&self, rng: &mut Rng, query: &Query) -> Document {
+        if self.order {
+            let plain = Shape::random(rng, self.size).uncertain(rng, self.choices);
+            return with_blanks(rng, &plain);
+        }
         let plain = match rng.u8(..3) {
             0 => Shape::random(rng, self.size),
             _ => Shape::matching(rng, query),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use probxml_model::{Content, Document, Projection, ProjectionStep, Target, ValueFilter};
-use probxml_xpath::NodeTest;
+use probxml_xpath::{Comparison, Literal, NodeTest, ValueTest};
 
 use super::{Formula, Program, Test};
 use crate::names::{passes, target};
@@ -29,6 +29,7 @@ impl Program {
                 projected.required = required.collect();
             } else {
                 projected.filter = self.filter(&step.formula, projected.target != Target::Text);
+                projected.equals = self.required_value(&step.formula);
             }
             if step.formula.is_output() {
                 projected.content = content;
@@ -55,6 +56,19 @@ impl Program {
         let local = |node| document.name(node).map_or("", |name| name.local());
         let fits = |&node: &_| outputs.iter().any(|t| t.matches(document.kind(node), local(node)));
         document.nodes().filter(fits).count()
+    }
+
+    /// The string that the formula of an attribute or text step requires the value to equal.
+    fn required_value(&self, formula: &Formula) -> Option<Arc<str>> {
+        formula.conjuncts().iter().find_map(|part| {
+            let Formula::Step(step) = part else { return None };
+            let Test::Value(value) = self.steps[*step].test else { return None };
+            let ValueTest::Compare(Comparison::Equal, Literal::String(text)) = &self.values[value]
+            else {
+                return None;
+            };
+            Some(text.as_str().into())
+        })
     }
 
     /// The formula of an attribute or text step, as a test of the node's value.

@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 use probxml_eval::{EstimateOptions, EvalError, Evaluator, Navigator, Options, Sampler};
 use probxml_model::{Content, Document, Fraction, Kind, NodeId, Probability, Projection, World};
-use probxml_testkit::{brute_force, random_document, random_ordered_query, select, with_blanks};
+use probxml_testkit::{
+    Generator, brute_force, random_document, random_ordered_query, select, with_blanks,
+};
 use probxml_xpath::{Condition, OrderedPath, Query};
 
 use crate::{assert_is, seeds, share, worlds_given};
@@ -82,6 +84,17 @@ fn evidence_and_any_answer_equal_possible_worlds() {
         moved += usize::from(truth != brute_force(&document, &query));
     }
     assert!(moved > 100 && refused < 100, "{moved} moved, {refused} refused");
+}
+
+#[test]
+fn compound_evidence_equals_possible_worlds() {
+    for case in Generator::new().order(true).evidence(true).choices(5).cases(200) {
+        let evaluator = Evaluator::given(case.query(), case.evidence()).unwrap();
+        match evaluator.answers(case.document(), &Options::new()) {
+            Err(EvalError::NoExactMethod(_)) => {}
+            answers => case.assert_answers(answers.unwrap()),
+        }
+    }
 }
 
 #[test]

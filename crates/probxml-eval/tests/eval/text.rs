@@ -1,7 +1,7 @@
 //! Ordered queries on large documents, past their budgets, and with awkward text.
 
 use probxml_eval::{EstimateOptions, EvalError, Evaluator, Options, SplitText};
-use probxml_model::{Builder, Document, Kind};
+use probxml_model::{Builder, Content, Document, Kind};
 
 /// `<r>` with a `mux` for each list of readings, which are equally likely.
 fn letters<'a>(readings: impl Iterator<Item = &'a [&'a str]>) -> Document {
@@ -166,4 +166,12 @@ fn a_test_of_single_nodes_is_told_where_text_is_split_or_empty() {
     assert!(meets("r[.='xy']", &letters([&["x"][..], &["y"]].into_iter())));
     assert!(meets("r[not(a='')]", &elements(1, false)) && !meets("r[a='x']", &elements(1, false)));
     assert!(SplitText::new(&"r[@k='x'][string(.)='x']".parse().unwrap()).is_none());
+}
+
+#[test]
+fn a_projection_names_the_values_that_must_be_equal() {
+    let query = "//a[@k='1'][b='x y'][@v[.='2' or .='3']][@w[not(.='4')]][c!='5'][d=6]";
+    let projection = Evaluator::new(&query.parse().unwrap()).unwrap().projection(Content::Node);
+    let values: Vec<_> = projection.steps().iter().filter_map(|s| s.equals.as_deref()).collect();
+    assert_eq!(values, ["1", "x y"]);
 }
