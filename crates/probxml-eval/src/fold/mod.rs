@@ -11,6 +11,7 @@
 mod conditionals;
 mod outside;
 mod parts;
+mod prefixes;
 mod sampling;
 
 use std::hash::Hash;
@@ -165,7 +166,10 @@ impl<'a, A: Analysis, W: Semiring> Fold<'a, A, W> {
         for node in document.nodes().rev() {
             if !is_transparent(document, node) {
                 let distribution = fold.summarise(node)?;
-                fold.stored = fold.count_stored(fold.stored, &distribution)?;
+                fold.stored += if distribution.len() > LARGE { distribution.len() } else { 0 };
+                if fold.stored > fold.options.work_budget() {
+                    return Err(EvalError::StateBudget(fold.options.state_budget));
+                }
                 fold.entries.extend(distribution.into_entries());
             }
             fold.ends[node.index()] = fold.entries.len();
@@ -238,22 +242,6 @@ impl<'a, A: Analysis, W: Semiring> Fold<'a, A, W> {
         parts.iter().try_fold(start, |prefix, part| self.extend(&prefix, part))
     }
 
-    /// The distributions of the first 0, 1, 2, … parts.
-    fn prefixes(
-        &mut self,
-        holder: NodeId,
-        parts: &[Part<'_>],
-    ) -> Result<Vec<Distribution<A, W>>, EvalError> {
-        let (mut prefixes, mut stored) = (Vec::with_capacity(parts.len() + 1), 0);
-        prefixes.push(self.start(holder));
-        for (index, part) in parts.iter().enumerate() {
-            let longer = self.extend(&prefixes[index], part)?;
-            stored = self.count_stored(stored, &longer)?;
-            prefixes.push(longer);
-        }
-        Ok(prefixes)
-    }
-
     fn start(&mut self, holder: NodeId) -> Distribution<A, W> {
         let summary = match self.document.kind(holder) == Kind::Element {
             true => self.analysis.start(self.document, holder),
@@ -324,11 +312,5 @@ impl<'a, A: Analysis, W: Semiring> Fold<'a, A, W> {
     fn check(&self, distribution: &Distribution<A, W>) -> Result<(), EvalError> {
         self.analysis.check()?;
         distribution.check(&self.options).map_err(|exceeded| self.options.describe(exceeded))
-    }
-
-    fn count_stored(&self, so_far: usize, more: &Distribution<A, W>) -> Result<usize, EvalError> {
-        let stored = so_far + if more.len() > LARGE { more.len() } else { 0 };
-        let fits = stored <= self.options.work_budget();
-        if fits { Ok(stored) } else { Err(EvalError::StateBudget(self.options.state_budget)) }
     }
 }

@@ -11,6 +11,7 @@
 use probxml_model::{Kind, NodeId};
 
 use super::parts::{self, Part};
+use super::prefixes::Prefixes;
 use super::{Analysis, Distribution, Fold, Key};
 use crate::choices::{ChoiceId, Conditionals};
 use crate::mass::Mass;
@@ -98,11 +99,11 @@ impl<A: Analysis, W: Semiring> Fold<'_, A, W> {
             for outcome in document.outcomes(node) {
                 let (parts, chance) = (parts::kept_by(&outcome), W::of(outcome.probability()));
                 let prefixes = self.prefixes(node, &parts)?;
-                let whole = &prefixes[parts.len()];
+                let whole = prefixes.longest();
                 by_outcome
                     .push(whole.iter().fold(W::zero(), |sum, (k, w)| sum.plus(&w.times(&of(k)))));
                 let after = whole.iter().map(|(key, _)| of(key).times(&chance)).collect();
-                self.go_back(&parts, &prefixes, after, descent)?;
+                self.go_back(prefixes, after, descent)?;
             }
             if !descent.is_marked {
                 descent.choices.insert((node, None), by_outcome);
@@ -112,7 +113,7 @@ impl<A: Analysis, W: Semiring> Fold<'_, A, W> {
         let parts = parts::inside(document, node);
         let prefixes = self.prefixes(node, &parts)?;
         let (mut after, mut marginal) = (Vec::new(), W::zero());
-        for (key @ (summary, is_marked), weight) in prefixes[parts.len()].iter() {
+        for (key @ (summary, is_marked), weight) in prefixes.longest().iter() {
             if !document.kind(node).is_ordinary() {
                 after.push(of(key));
                 continue;
@@ -128,32 +129,31 @@ impl<A: Analysis, W: Semiring> Fold<'_, A, W> {
         if !marginal.is_zero() {
             descent.marginals.push((node, marginal));
         }
-        self.go_back(&parts, &prefixes, after, descent)
+        self.go_back(prefixes, after, descent)
     }
 
     /// Goes through the parts from right to left. `after` has the outside weight of each summary of
     /// the longest prefix.
     fn go_back(
         &mut self,
-        parts: &[Part<'_>],
-        prefixes: &[Distribution<A, W>],
+        mut prefixes: Prefixes<'_, A, W>,
         mut after: Vec<W>,
         descent: &mut Descent<W>,
     ) -> Result<(), EvalError> {
-        for (part, pair) in parts.iter().zip(prefixes.windows(2)).rev() {
-            if after.iter().all(W::is_zero) {
-                break;
-            }
-            let (variants, mut before) = (self.variants(part), vec![W::zero(); pair[0].len()]);
+        while !after.iter().all(W::is_zero)
+            && let Some((part, longer)) = self.pop_part(&mut prefixes)?
+        {
+            let (part, shorter) = (&part, prefixes.longest());
+            let (variants, mut before) = (self.variants(part), vec![W::zero(); shorter.len()]);
             let (mut if_kept, mut if_dropped) = (W::zero(), W::zero());
             for variant in &variants {
                 let mut outside = W::zero();
-                for ((key, weight), before) in pair[0].iter().zip(&mut before) {
+                for ((key, weight), before) in shorter.iter().zip(&mut before) {
                     if (key.1 || variant.key.1) != descent.is_marked {
                         continue;
                     }
                     let joined = self.join(key, &variant.key);
-                    let Some(at) = joined.and_then(|key| pair[1].position(&key)) else { continue };
+                    let Some(at) = joined.and_then(|key| longer.position(&key)) else { continue };
                     if key.1 == descent.is_marked {
                         *before = before.plus(&variant.weight.times(&after[at]));
                     }

@@ -68,15 +68,15 @@ impl<A: Analysis, W: Semiring> Fold<'_, A, W> {
         } else {
             parts::inside(document, node)
         };
-        let prefixes = self.prefixes(node, &parts)?;
+        let mut prefixes = self.prefixes(node, &parts)?;
         if document.kind(node).is_ordinary() {
-            let producing = prefixes[parts.len()].iter().filter(|((summary, is_marked), _)| {
+            let producing = prefixes.longest().iter().filter(|((summary, is_marked), _)| {
                 !is_marked && self.analysis.node(document, node, summary) == wanted.0
             });
             wanted = pick(&mut picker.rng, producing.cloned()).unwrap_or(wanted);
         }
-        for (part, before) in parts.iter().zip(&prefixes).rev() {
-            wanted = self.pick_part(part, before, wanted, picker);
+        while let Some((part, _)) = self.pop_part(&mut prefixes)? {
+            wanted = self.pick_part(&part, prefixes.longest(), wanted, picker);
         }
         Ok(())
     }

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 use super::circuit::{Circuit, FALSE, Gate, GateId, TRUE};
 use super::counting::{self, Filter, Term, combine};
 use super::interner::Allowance;
-use super::syntax::{Axis, Logic, Position, Selection, Step, Syntax, Test};
+use super::logic::Logic;
+use super::syntax::{Axis, Position, Selection, Step, Syntax, Test};
 use crate::{EvalError, Options};
 
 const TWO_POSITIONAL: EvalError = EvalError::NoExactMethod(

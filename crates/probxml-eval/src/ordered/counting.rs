@@ -18,7 +18,8 @@ use rustc_hash::FxHashMap;
 
 use super::circuit::{Circuit, FALSE, Flow, Gate, GateId, Signal, TRUE};
 use super::interner::Allowance;
-use super::syntax::{Axis, Logic, Position};
+use super::logic::Logic;
+use super::syntax::{Axis, Position};
 use crate::error::{Bounded, Exceeded};
 
 /// The most signals in a circuit. It bounds the recursion in decision diagrams.

@@ -14,6 +14,7 @@ mod circuit;
 mod compile;
 mod counting;
 mod interner;
+mod logic;
 mod projection;
 mod rules;
 mod summaries;

@@ -6,7 +6,8 @@
 
 use probxml_model::{Content, Document, Projection, ProjectionStep, Target};
 
-use super::syntax::{Axis, Logic, Selection, Step, Syntax, Test};
+use super::logic::Logic;
+use super::syntax::{Axis, Selection, Step, Syntax, Test};
 
 const ANY_ELEMENT: Target = Target::Element(None);
 

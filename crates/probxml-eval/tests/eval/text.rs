@@ -1,6 +1,6 @@
 //! Ordered queries on large documents, past their budgets, and with awkward text.
 
-use probxml_eval::{EstimateOptions, EvalError, Evaluator, Options, SplitText};
+use probxml_eval::{EstimateOptions, EvalError, Evaluator, Options, Sampler, SplitText};
 use probxml_model::{Builder, Content, Document, Kind};
 
 /// `<r>` with a `mux` for each list of readings, which are equally likely.
@@ -174,4 +174,21 @@ fn a_projection_names_the_values_that_must_be_equal() {
     let projection = Evaluator::new(&query.parse().unwrap()).unwrap().projection(Content::Node);
     let values: Vec<_> = projection.steps().iter().filter_map(|s| s.equals.as_deref()).collect();
     assert_eq!(values, ["1", "x y"]);
+}
+
+#[test]
+fn lists_of_several_blocks_lose_no_sibling() {
+    for count in [63, 64, 65, 128, 129, 200] {
+        // The third `a` is the one at `n` if that exists, and two of the `n` before it do.
+        let third = run("r/a[3]", &elements(count, false)).unwrap();
+        let truth = (2..count).map(|n| (n * (n - 1) / 2) as f64 * 0.5f64.powi(n as i32 + 1));
+        assert_eq!(third.len(), count - 2);
+        assert!(third.iter().zip(truth).all(|(found, truth)| (found / truth - 1.0).abs() < 1e-12));
+
+        let evidence = ["r[a[20] and not(a[21])]".parse().unwrap()];
+        let (sampler, document) = (Sampler::new(&evidence).unwrap(), elements(count, false));
+        for sample in sampler.samples(&document, 0, &Options::new()).unwrap().take(3) {
+            assert_eq!(sample.unwrap().document().node_count(), 21);
+        }
+    }
 }

@@ -10,7 +10,8 @@ use std::ops::Range;
 use probxml_model::{Document, NodeId};
 use probxml_xpath::Comparison;
 
-use super::syntax::{Axis, Logic, Position, Selection, Step, Syntax, Test};
+use super::logic::Logic;
+use super::syntax::{Axis, Position, Selection, Step, Syntax, Test};
 use crate::names::{Prefixes, passes};
 use crate::{EvalError, SampleBudget};
 use tree::{Nodes, Place, Tree, node};
