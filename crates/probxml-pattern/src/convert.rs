@@ -6,6 +6,7 @@ use std::sync::Arc;
 use probxml_xpath::{Axis, Consumer, Namespace, NodeTest, Path, Predicate, Query, Step, ValueTest};
 
 use crate::node::{Condition, Node};
+use crate::opaque::Opaque;
 use crate::{Pattern, PatternError, labels};
 
 /// The most steps from the root of a pattern to a leaf. It bounds recursion.
@@ -39,8 +40,8 @@ impl fmt::Display for Pattern {
 
 /// Why a query has no pattern: the first feature that patterns lack, or else `otherwise`.
 ///
-/// Reading accepts only the forms that it lists, so nothing unknown is ever kept as an opaque
-/// condition. That matters: all of the algebra assumes that a condition looks only below its node.
+/// A predicate is kept as an [`Opaque`] condition only if it is known to stay inside its node. That
+/// matters: all of the algebra assumes that a condition looks only below its node.
 pub(crate) fn refusal(query: &Query, otherwise: PatternError) -> PatternError {
     query.check_support(Consumer::TreePatterns).map_or_else(PatternError::Feature, |()| otherwise)
 }
@@ -74,6 +75,17 @@ fn read_steps(path: &Path, above: usize) -> Result<Vec<Node>, PatternError> {
 
 /// The conjunction that a predicate on a `host` node at `depth` stands for.
 fn read(
+    predicate: &Predicate,
+    host: &NodeTest,
+    depth: usize,
+) -> Result<Vec<Condition>, PatternError> {
+    read_parts(predicate, host, depth).or_else(|error| {
+        let opaque = Opaque::new(predicate, host).filter(|_| !error.is_limit()).ok_or(error)?;
+        Ok(vec![Condition::Opaque(Arc::new(opaque))])
+    })
+}
+
+fn read_parts(
     predicate: &Predicate,
     host: &NodeTest,
     depth: usize,
@@ -154,6 +166,7 @@ pub(crate) fn write(condition: &Condition) -> Predicate {
         Condition::Value(test) => Predicate::Value(Path::default(), (**test).clone()),
         Condition::Any(all) => Predicate::Or(all.iter().map(|each| write_all(each)).collect()),
         Condition::Not(body) => Predicate::Not(Box::new(write_all(body))),
+        Condition::Opaque(opaque) => opaque.predicate.clone(),
     }
 }
 

@@ -39,7 +39,8 @@
 //! its node exists. And a condition that the rest of its own pattern implies, or the certain part of
 //! the other, cannot change the outcome for a node that both may select.
 //!
-//! All this needs that a predicate looks only downwards. A pattern cannot hold any other.
+//! All this needs that a predicate looks only at its node's subtree. A pattern cannot hold any other.
+//! One with a position or joined text is taken to see every side below the children that it enters.
 //!
 //! # Where a no may be needless
 //!
@@ -52,6 +53,7 @@ use rustc_hash::FxHashSet;
 
 use crate::mapping::{Facts, Prover};
 use crate::node::{Condition, Node};
+use crate::opaque::Reach;
 use crate::{Budget, Intersection, Pattern, PatternError, labels};
 
 /// The steps granted to the second, sharper try. Being fixed, they keep the test polynomial.
@@ -200,7 +202,17 @@ fn inspect<'a>(
                 sees = true;
                 options.push((Cursor::At(child), Some(&*child.test)));
             }
-            _ => pending.extend(condition.operands()),
+            Condition::Opaque(opaque) => match &opaque.reach {
+                Reach::Nothing => {}
+                Reach::Subtree => return (true, vec![(Cursor::Everywhere, None)]),
+                Reach::Children(test) => {
+                    sees = true;
+                    options.push((Cursor::Everywhere, Some(test)));
+                }
+            },
+            Condition::Value(_) | Condition::Any(_) | Condition::Not(_) => {
+                pending.extend(condition.operands())
+            }
         }
     }
     (sees, options)

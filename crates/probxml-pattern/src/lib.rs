@@ -31,6 +31,7 @@ mod labels;
 mod mapping;
 mod minimize;
 mod node;
+mod opaque;
 mod pattern;
 mod queries;
 mod skeleton;

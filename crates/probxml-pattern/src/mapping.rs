@@ -157,6 +157,8 @@ impl<'a> Prover<'a> {
             }
             Condition::Value(test) => values(facts.conditions)
                 .any(|known| labels::value_implies(known, test, *facts.test == NodeTest::Text)),
+            Condition::Opaque(wanted) => (facts.conditions.iter()).any(|known| {
+ matches!(known, Condition::Opaque(known) if known.predicate == wanted.predicate) }),
             Condition::Any(alternatives) => {
                 alternatives.iter().any(|alternative| self.implies_all(facts, alternative))
             }

@@ -61,7 +61,7 @@ fn node_key(node: &Node) -> String {
 fn conjunction_key(conditions: &[Condition]) -> String {
     sorted(conditions.iter().map(|condition| match condition {
         Condition::Branch(node) => node_key(node),
-        Condition::Value(_) => write(condition).to_string(),
+        Condition::Value(_) | Condition::Opaque(_) => write(condition).to_string(),
         Condition::Any(all) => format!("or{}", sorted(all.iter().map(|a| conjunction_key(a)))),
         Condition::Not(body) => format!("not{}", conjunction_key(body)),
     }))

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use probxml_xpath::{Axis, Comparison, Literal, NodeTest, ValueTest};
 
 use crate::labels;
+use crate::opaque::{Opaque, Reach};
 
 /// A node, the edge into it, and the conjunction of its conditions.
 #[derive(Clone, Debug)]
@@ -24,6 +25,8 @@ pub(crate) enum Condition {
     Any(Arc<[Vec<Condition>]>),
     /// The conjunction does not hold.
     Not(Arc<[Condition]>),
+    /// Some fact about this node's subtree.
+    Opaque(Arc<Opaque>),
 }
 
 impl Condition {
@@ -32,7 +35,7 @@ impl Condition {
         let (any, not): (&[Vec<_>], &[_]) = match self {
             Condition::Any(alternatives) => (alternatives, &[]),
             Condition::Not(body) => (&[], body),
-            _ => (&[], &[]),
+            Condition::Branch(_) | Condition::Value(_) | Condition::Opaque(_) => (&[], &[]),
         };
         any.iter().flatten().chain(not)
     }
@@ -43,7 +46,9 @@ impl Condition {
             Condition::Branch(node) => {
                 node.axis == Axis::Child && matches!(*node.test, NodeTest::Attribute(_))
             }
-            _ => self.operands().all(Condition::is_certain),
+            Condition::Value(_) => true,
+            Condition::Opaque(opaque) => opaque.reach == Reach::Nothing,
+            Condition::Any(_) | Condition::Not(_) => self.operands().all(Condition::is_certain),
         }
     }
 }
@@ -108,6 +113,7 @@ impl Node {
             }
             Condition::Any(alternatives) => !alternatives.is_empty(),
             Condition::Not(body) => !body.is_empty(),
+            Condition::Opaque(_) => true,
         })
     }
 

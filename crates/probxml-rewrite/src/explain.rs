@@ -42,7 +42,10 @@ pub fn plan(query: &Query, views: &[View], options: &Options) -> Report {
         } else {
             let system = Unsolved::new(problem);
             system.iter().for_each(|system| describe_unsolved(problem, system, &mut report));
-            let unreadable = problem.error.as_ref().filter(|error| !error.is_limit());
+            let unreadable = problem
+                .error
+                .as_ref()
+                .filter(|error| !error.is_limit() && problem.stand_in.is_none());
             report.unsupported = unreadable.map(ToString::to_string);
             if let Some(nodes) = nodes {
                 report.verdict = Verdict::NodesOnly;
@@ -116,7 +119,7 @@ fn joined(parts: impl Iterator<Item = String>, separator: &str) -> String {
 fn reading(problem: &Problem, view: usize, compensation: Option<&Query>) -> String {
     let name = problem.views[view].name();
     match (compensation, problem.entries[view].alternatives()) {
-        (Some(path @ Query::Path(_)), _) => format!("doc({name})/{path}"),
+        (Some(path @ (Query::Path(_) | Query::Ordered(_))), _) => format!("doc({name})/{path}"),
         (Some(union), _) => format!("doc({name})/({union})"),
         (None, Some([only])) => format!("doc({name})/{}", only.suffix(only.depth()).main_branch()),
         (None, _) => format!("doc({name})/node()"),

@@ -43,6 +43,7 @@ struct Guide;
 
 mod candidates;
 mod check;
+mod continuation;
 mod cost;
 mod elimination;
 mod error;
@@ -66,6 +67,7 @@ mod selection;
 mod single;
 mod solve;
 mod system;
+mod tails;
 mod view;
 mod workload;
 

@@ -20,6 +20,10 @@ pub(crate) enum Obstacle {
     /// Two matches of the last token can share this many nodes, and the lower match has a condition
     /// on them that the upper one does not imply.
     Overlap { shared: usize },
+    /// The definition is no tree pattern, and whether it selects a node may depend on its subtree.
+    Order,
+    /// The definition is no tree pattern, and several nested results may reach one answer.
+    Nested,
 }
 
 pub(crate) fn union(patterns: &[Pattern]) -> Query {
@@ -96,21 +100,23 @@ fn certain_route(source: &Source, compensations: &[Pattern]) -> Option<Route> {
     {
         return Some(Route { rule: Rule::EquivalentView, navigation: None });
     }
-    let certain = |added: &Pattern| {
-        added.uncertain_depths().next().is_none()
-            && added.has_fixed_depth()
-            && (added.to_path().steps()[1..].iter())
-                .all(|step| matches!(step.test(), NodeTest::Attribute(_)))
-    };
-    added.iter().all(certain).then(|| Route {
+    added.iter().all(adds_only_certain).then(|| Route {
         rule: Rule::CertainCompensation,
         navigation: Some(Navigation::new(union(&added))),
     })
 }
 
+/// Whether a compensation reads and selects only the result's own attributes and values.
+pub(crate) fn adds_only_certain(added: &Pattern) -> bool {
+    added.uncertain_depths().next().is_none()
+        && added.has_fixed_depth()
+        && (added.to_path().steps()[1..].iter())
+            .all(|step| matches!(step.test(), NodeTest::Attribute(_)))
+}
+
 /// The first `depth` steps of the main branch, looking at the subtree of the last and nowhere else.
 /// It stands for the paper's q″, and for the divisor too.
-fn output_probe(unfolded: &Pattern, depth: usize) -> Result<Pattern, PatternError> {
+pub(crate) fn output_probe(unfolded: &Pattern, depth: usize) -> Result<Pattern, PatternError> {
     let path = unfolded.main_branch().truncated(depth);
     let text = Path::new(vec![Step::new(Axis::Child, NodeTest::Text, Vec::new())]);
     let output = path.to_path().steps()[depth - 1].test().clone();

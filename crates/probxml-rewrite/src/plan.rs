@@ -3,8 +3,7 @@
 use std::fmt;
 
 use num_integer::Integer;
-use probxml_pattern::PatternError;
-use probxml_xpath::{Consumer, Query};
+use probxml_xpath::Query;
 use serde::Serialize;
 
 use crate::{PlanError, Rational};
@@ -73,7 +72,11 @@ impl Plan {
         for navigation in members.iter().filter_map(Member::navigation) {
             let Navigation { compensation, lower_matches, divisor } = navigation;
             for query in [compensation].into_iter().chain(lower_matches).chain(divisor) {
-                query.check_support(Consumer::TreePatterns).map_err(PatternError::Feature)?;
+                if !query.stays_inside_root() {
+                    return malformed(&format!(
+                        "`{query}` looks outside the result that it starts from"
+                    ));
+                }
             }
         }
         Ok(())

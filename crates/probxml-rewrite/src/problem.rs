@@ -5,6 +5,7 @@ use probxml_xpath::{Consumer, Path, Query};
 use rustc_hash::FxHashSet;
 
 use crate::cost::Access;
+use crate::tails::StandIn;
 use crate::{Member, Options, Plan, PlanError, View};
 
 /// The steps granted to a simplification that the planner can do without.
@@ -115,6 +116,9 @@ fn local_names(path: &Path) -> impl Iterator<Item = &str> {
 fn main_names<'q>(query: &'q Query, names: &mut FxHashSet<&'q str>) {
     match query {
         Query::Path(path) => names.extend(local_names(path)),
+        Query::Ordered(path) => {
+            names.extend(path.steps().iter().filter_map(|step| step.test()?.name()?.local()));
+        }
         Query::Union(members) | Query::Intersect(members) => {
             members.iter().for_each(|member| main_names(member, names));
         }
@@ -128,6 +132,8 @@ pub(crate) struct Problem<'a> {
     /// Empty, and without alternatives, if `error` is set.
     pub(crate) forms: Forms,
     pub(crate) error: Option<PatternError>,
+    /// If the query is no tree pattern, one that can stand in for it before a single view.
+    pub(crate) stand_in: Option<StandIn>,
     pub(crate) views: &'a [View],
     pub(crate) entries: Vec<Entry>,
     pub(crate) options: &'a Options,
@@ -146,6 +152,9 @@ impl<'a> Problem<'a> {
         let mut names = FxHashSet::default();
         main_names(query, &mut names);
         let entry = |(index, view): (usize, &View)| {
+            if let Err(error) = view.definition().check_support(Consumer::TreePatterns) {
+                return Entry { error: Some(PatternError::Feature(error)), ..Entry::default() };
+            }
             if let Query::Path(path) = view.definition()
                 && local_names(path).any(|name| !names.contains(name))
             {
@@ -156,7 +165,8 @@ impl<'a> Problem<'a> {
         };
         let entries = views.iter().enumerate().map(entry).collect();
         let unknown_size = views.iter().filter_map(|view| view.size).max().unwrap_or(0);
-        Problem { query, forms, error, views, entries, options, unknown_size }
+        let stand_in = error.as_ref().and_then(|_| StandIn::new(query));
+        Problem { query, forms, error, stand_in, views, entries, options, unknown_size }
     }
 
     /// The budget of one stage of the search.

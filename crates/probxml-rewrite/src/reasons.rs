@@ -1,6 +1,6 @@
 //! Why a view was not used, in plain words.
 
-use probxml_pattern::{Budget, Intersection, Pattern};
+use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
 
 use crate::candidates::rests;
 use crate::navigation::Obstacle;
@@ -21,7 +21,16 @@ pub(crate) fn rejection(search: &Search, view: usize, planned: Option<bool>) -> 
             "it answers the query too, but it is a copy, whose answers have no ids".to_owned()
         }
         Finding::Answers(_) => "it answers the query too, but costs no less to read".to_owned(),
-        Finding::Nodes { source, obstacle, .. } => obstructed(&entry.sources[*source], obstacle),
+        Finding::Nodes { source, obstacle, .. } => obstructed(&entry.sources, *source, obstacle),
+        Finding::Unsupported(PatternError::Feature(used)) if entry.error.is_some() => format!(
+            "its definition uses {}, so it serves only a query that is written as the definition \
+             and then stays inside its results",
+            used.feature()
+        ),
+        Finding::Unsupported(PatternError::Feature(used)) => format!(
+            "the query uses {}, and the view's results are not known to hold all that it looks at",
+            used.feature()
+        ),
         Finding::Unsupported(error) if problem.error.as_ref() != Some(error) => {
             format!("its definition cannot be planned over: {error}")
         }
@@ -53,10 +62,17 @@ fn predicate((depth, alone): (usize, Pattern)) -> String {
     format!("`[{}]` on `{}`", step.predicates()[0], step.test())
 }
 
-fn obstructed(source: &Source, obstacle: &Obstacle) -> String {
-    let view = &source.pattern;
-    let why = match obstacle {
-        Obstacle::Dependent { probe } => {
+fn obstructed(sources: &[Source], source: usize, obstacle: &Obstacle) -> String {
+    let why = match (obstacle, sources.get(source).map(|source| &source.pattern)) {
+        (Obstacle::Nested, _) => {
+            "its results are nested, and several may reach one answer".to_owned()
+        }
+        (Obstacle::Order, _) | (_, None) => {
+            "its definition may look inside its results, so a stored probability is not known \
+             to be independent of what the query asks there"
+                .to_owned()
+        }
+        (Obstacle::Dependent { probe }, Some(view)) => {
             let (upper, budget) =
                 (view.without_output_predicates(), &mut Budget::new(SIMPLIFICATION));
             let looks =
@@ -68,7 +84,7 @@ fn obstructed(source: &Source, obstacle: &Obstacle) -> String {
                 culprit.as_deref().unwrap_or("a predicate")
             )
         }
-        Obstacle::Overlap { shared } => format!(
+        (Obstacle::Overlap { shared }, Some(view)) => format!(
             "two matches of `{}` can share {shared} nodes, and whether the lower one's conditions \
              hold above the upper result is not stored",
             view.suffix(view.depth() - view.last_token_depth() + 1)

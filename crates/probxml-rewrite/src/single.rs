@@ -3,9 +3,11 @@
 use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
 use probxml_xpath::{Axis, NameTest, Namespace, NodeTest, Path, Predicate, Query, Step};
 
+use crate::continuation::Continuation;
 use crate::cost::Access;
 use crate::navigation::{Obstacle, Route, route, union};
 use crate::problem::{Problem, Source};
+use crate::tails::has_placeholder;
 use crate::{Member, Navigation, Plan, Rule};
 
 /// What one view gives of the query.
@@ -45,13 +47,17 @@ pub(crate) fn examine_all(problem: &Problem) -> Vec<Finding> {
 fn examine(problem: &Problem, view: usize, budget: &mut Budget) -> Result<Finding, PatternError> {
     let entry = &problem.entries[view];
     let same = Finding::Answers(Route { rule: Rule::EquivalentView, navigation: None });
-    if let Some(error) = problem.error.iter().chain(&entry.error).find(|error| !error.is_limit())
-        && !matches!(error, PatternError::UnboundPrefix(..))
-    {
-        return Ok(Finding::Unsupported(error.clone()));
-    }
     if problem.views[view].definition() == problem.query {
         return Ok(same);
+    }
+    if let Some(error) = entry.error.iter().chain(&problem.error).find(|error| !error.is_limit())
+        && !matches!(error, PatternError::UnboundPrefix(..))
+    {
+        let finding = match entry.error {
+            Some(_) => examine_continuation(problem, view, budget)?,
+            None => examine_stand_in(problem, view, budget)?,
+        };
+        return Ok(finding.unwrap_or_else(|| Finding::Unsupported(error.clone())));
     }
     if let Some(error) = problem.error.as_ref().or(entry.error.as_ref()) {
         return Err(error.clone());
@@ -85,6 +91,43 @@ fn examine(problem: &Problem, view: usize, budget: &mut Budget) -> Result<Findin
         });
     }
     Ok(Finding::Insufficient)
+}
+
+/// What a view gives whose definition is no tree pattern.
+fn examine_continuation(
+    problem: &Problem,
+    view: usize,
+    budget: &mut Budget,
+) -> Result<Option<Finding>, PatternError> {
+    let view = &problem.views[view];
+    let Some(added) = Continuation::new(problem.query, view.definition()) else { return Ok(None) };
+    Ok(Some(match added.route(view, budget)? {
+        Ok(route) => Finding::Answers(route),
+        Err(obstacle) => Finding::Nodes { source: 0, compensation: added.compensation(), obstacle },
+    }))
+}
+
+/// What a view gives of a query that is no tree pattern.
+fn examine_stand_in(
+    problem: &Problem,
+    view: usize,
+    budget: &mut Budget,
+) -> Result<Option<Finding>, PatternError> {
+    let views = &problem.views[view..=view];
+    let stand_in = problem.stand_in.as_ref().filter(|_| !has_placeholder(views[0].definition()));
+    let Some(stand_in) = stand_in else { return Ok(None) };
+    let mut inner = Problem::new(&stand_in.query, views, problem.options);
+    inner.stand_in = None;
+    Ok(match examine(&inner, 0, budget)? {
+        Finding::Answers(Route { rule, navigation }) => {
+            let restored =
+                navigation.map_or(Some(None), |n| stand_in.restore_navigation(&n).map(Some));
+            restored.map(|navigation| Finding::Answers(Route { rule, navigation }))
+        }
+        Finding::Nodes { source, compensation, obstacle } => (stand_in.restore(&compensation))
+            .map(|compensation| Finding::Nodes { source, compensation, obstacle }),
+        Finding::Insufficient | Finding::Unsupported(_) | Finding::Undecided(_) => None,
+    })
 }
 
 fn is_equivalent(

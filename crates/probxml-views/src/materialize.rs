@@ -42,7 +42,7 @@ impl Materialized {
         options: &Options,
     ) -> Result<Self, ViewError> {
         let _span = tracing::debug_span!("materialise view", view = view.name()).entered();
-        view.definition().check_support(Consumer::TreePatterns)?;
+        view.definition().check_support(Consumer::Projection)?;
         let evaluator = Evaluator::new(view.definition())?;
         let answers = if options.is_exact() {
             evaluator.answers(source, options)?

@@ -38,7 +38,7 @@ fn wrong_plans_are_errors() {
         (navigate(below), ViewKind::Plain, "not give a probability"),
         (inverse, ViewKind::Plain, "not give a probability"),
         (by_zero, ViewKind::Plain, "divides by a probability of 0"),
-        (navigate(Navigation::new(query("a/.."))), ViewKind::Plain, "parent axis"),
+        (navigate(Navigation::new(query("a/.."))), ViewKind::Plain, "looks outside"),
         (Plan::Formula(vec![]), ViewKind::Plain, "no members"),
         (Plan::Provenance(vec![0]), ViewKind::Plain, "keeps no provenance"),
         (Plan::Formula(vec![Member::new(0), Member::new(0)]), ViewKind::Copy, "joins a copy"),
@@ -50,10 +50,6 @@ fn wrong_plans_are_errors() {
 }
 
 #[test]
-fn a_view_that_no_plan_could_read_is_refused() {
+fn an_extension_knows_its_kind() {
     assert_eq!(materialise("//a", ViewKind::Copy).unwrap().view_kind(), Some(ViewKind::Copy));
-    for definition in ["//a[1]", "//b/..", "//a[following-sibling::a]"] {
-        let refused = materialise(definition, ViewKind::Provenance);
-        assert!(matches!(refused, Err(ViewError::Unsupported(_))), "{definition}");
-    }
 }

@@ -36,7 +36,8 @@ impl fmt::Display for Feature {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Consumer {
-    /// The algebra of tree patterns, by which the planner compares queries and views.
+    /// The algebra of tree patterns, by which the planner compares queries and views. It takes any
+    /// predicate that [stays inside](Predicate::stays_inside) its node, as a fact about that subtree.
     TreePatterns,
     /// Reading only the part of a document that the query can see.
     Projection,
@@ -92,7 +93,10 @@ impl Query {
 
     /// Whether the consumer serves all of its features, and if not, why.
     pub fn check_support(&self, consumer: Consumer) -> Result<(), Unsupported> {
-        self.features().into_iter().try_for_each(|feature| consumer.check(feature))
+        let skips_inner_predicates = consumer == Consumer::TreePatterns;
+        let mut survey = Survey { skips_inner_predicates, ..Survey::default() };
+        survey.query(self, None);
+        survey.features.into_iter().try_for_each(|feature| consumer.check(feature))
     }
 
     /// Whether the query, run with some node as the root element, sees only that node's subtree. It
@@ -146,6 +150,8 @@ struct Survey {
     features: Vec<Feature>,
     /// Whether some step may reach or count a node outside the subtree.
     leaves: bool,
+    /// Whether to pass over the predicates that stay inside their own node.
+    skips_inner_predicates: bool,
 }
 
 impl Survey {
@@ -203,6 +209,9 @@ impl Survey {
     }
 
     fn predicate(&mut self, predicate: &Predicate, host: Option<&NodeTest>, depth: Depth) {
+        if self.skips_inner_predicates && predicate.stays_inside() {
+            return;
+        }
         match predicate {
             Predicate::Exists(path) | Predicate::Value(path, _) => self.plain(path, depth),
             Predicate::Ordered(path) => _ = self.ordered(path, host, depth),

@@ -72,6 +72,8 @@ fn each_consumer_serves_its_features() {
     assert!(query.check_support(Consumer::StoredFormat(1)).is_ok());
     assert!(query.check_support(Consumer::StoredFormat(9)).is_err());
     assert!(query.check_support(Consumer::TreePatterns).is_err());
+    assert!(parse("a[b[1]][string(.)='x']/c").check_support(Consumer::TreePatterns).is_ok());
+    assert!(parse("a/b[../c]").check_support(Consumer::TreePatterns).is_err());
     let error = parse("a/@k[string(..)='x']").check_support(Consumer::StoredFormat(1)).unwrap_err();
     assert_eq!(error.feature(), Feature::JoinedText);
     assert!(error.to_string().contains("refresh"));

@@ -118,7 +118,7 @@ fn a_malformed_plan_is_not_read() {
         (member(r#""exponent":[1,1],"divisor":"a""#), "need a compensation"),
         (member(r#""exponent":[1,1],"divisr":"a""#), "unknown field"),
         (member(r#""exponent":[1,1],"compensation":"a[""#), "`a[`"),
-        (member(r#""exponent":[1,1],"compensation":"a[../b]""#), "parent axis"),
+        (member(r#""exponent":[1,1],"compensation":"a[../b]""#), "looks outside"),
     ] {
         let error = serde_json::from_str::<Plan>(&json).unwrap_err().to_string();
         assert!(error.contains(reason), "{json}: {error}");
@@ -134,14 +134,13 @@ fn what_looks_outside_a_result_has_no_plan() {
         "r/a[x[ancestor::r]]/b",
         "r/a/preceding::b",
         "r/a/b | r/a/..",
-        "r/a[string()='x']",
     ] {
         let query: Query = text.parse().unwrap();
         for kind in [ViewKind::Plain, ViewKind::Copy, ViewKind::Provenance] {
-            let all = views(&["r", "r/a", text]).into_iter().map(|view| view.with_kind(kind));
+            let all = views(&["r/a"]).into_iter().map(|view| view.with_kind(kind));
             let report = report(text, &all.collect::<Vec<_>>());
             assert_eq!(report.verdict(), Verdict::None, "{report}");
-            assert!(report.summary().contains("a tree pattern cannot express"), "{report}");
+            assert!(report.to_string().contains("the query uses"), "{report}");
         }
         // As a view it is of no use, and keeps no other view from answering.
         assert_eq!(report("r/a/b", &views(&[text])).verdict(), Verdict::None, "{text}");
