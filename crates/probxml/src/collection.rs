@@ -136,7 +136,7 @@ pub(crate) struct Entry {
 /// How a collection holds a document.
 pub(crate) enum Held {
     Xml(Vec<u8>),
-    Indexed(Part),
+    Indexed(Box<Part>),
 }
 
 impl Entry {
@@ -154,7 +154,7 @@ impl Entry {
     pub(crate) fn content(&self) -> Result<Held> {
         let (part, len) =
             (self.collection.store().part(self.part)?, self.info()?.source.record.xml_bytes());
-        let Some(packed) = part.raw()? else { return Ok(Held::Indexed(part)) };
+        let Some(packed) = part.raw()? else { return Ok(Held::Indexed(part.into())) };
         unpack(packed, len).map(Held::Xml).map_err(|error| {
             let message =
                 format!("{} is damaged in part {}: {error}", self.collection.name(), self.part);

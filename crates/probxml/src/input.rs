@@ -137,7 +137,7 @@ fn open_entry<'a>(entry: &'a Entry, reader: &'a Reader) -> Result<Opened<'a>> {
             Err(Error::options_for_index(&info.file))
         }
         Held::Indexed(part) => {
-            let stored = (entry.collection.store().clone(), part);
+            let stored = (entry.collection.store().clone(), *part);
             Ok(Opened::Document(Document::from_part(
                 info.file.clone(),
                 info.source.clone(),

@@ -79,3 +79,27 @@ pub(super) fn problog() -> Result<Option<Peer>> {
     };
     or_skip("ProbLog", "python3 with venv and pip", install())
 }
+
+pub(super) fn ripgrep() -> Option<Peer> {
+    let find = || {
+        let banner = output(Command::new("rg").arg("--version"))?;
+        Ok(Peer { program: "rg".into(), version: banner.lines().next().unwrap_or_default().into() })
+    };
+    or_skip("ripgrep", "the package ripgrep", find())
+}
+
+/// A Python with tantivy's bindings, which come compiled. They are installed the first time.
+pub(super) fn tantivy() -> Option<Peer> {
+    let environment = &workspace::target().join("tantivy");
+    let install = || {
+        let program = environment.join("bin/python");
+        let version = || output(Command::new(&program).args(["-c", "import tantivy; print(tantivy.__version__)"]));
+        if version().is_err() {
+            output(Command::new("python3").args(["-m", "venv"]).arg(environment))?;
+            output(Command::new(&program).args(["-m", "pip", "install", "tantivy"]))?;
+        }
+        let version = version()?.split(',').next().unwrap_or_default().to_owned();
+        Ok(Peer { program, version })
+    };
+    or_skip("tantivy", "python3 with venv and pip", install())
+}

@@ -47,7 +47,11 @@ pub(super) struct FromViews {
 }
 
 /// Each view holds about 1% of the document.
-pub(super) const SINGLE_VIEWS: [FromViews; 3] = [
+pub(super) const SINGLE_VIEWS: [FromViews; 4] = [
+    FromViews {
+        xpath: r#"/site/people/person[address/country="United States"][watches/watch]/emailaddress"#,
+        views: &[r#"/site/people/person[address/country="United States"]"#],
+    },
     FromViews {
         xpath: r#"/site/regions/africa/item[location="United States"][mailbox/mail//emph]/name"#,
         views: &["/site/regions/africa/item"],
