@@ -46,6 +46,11 @@ impl ReadError {
     pub fn remedy(&self) -> Option<Remedy> {
         self.remedy
     }
+
+    pub(crate) fn into_warning(self) -> Remark {
+        let warning = Remark::warning(self.message).with_place(self.line, self.column);
+        self.remedy.into_iter().fold(warning, Remark::with_remedy)
+    }
 }
 
 /// Why a text does not name a format, a rule, a scale, a floor or an encoding.
@@ -153,15 +158,13 @@ impl Fault {
     }
 
     pub(crate) fn locate(self, text: &[u8]) -> ReadError {
-        let (line, column) = line_and_column(text, self.0.at);
-        let Details { message, cause, remedy, .. } = *self.0;
-        ReadError { line, column, is_limit: cause == Cause::Limit, message, remedy }
+        let place = line_and_column(text, self.0.at);
+        self.placed_at(place)
     }
 
-    pub(crate) fn into_warning(self, text: &[u8]) -> Remark {
-        let ReadError { line, column, message, remedy, .. } = self.locate(text);
-        let warning = Remark::warning(message).with_place(line, column);
-        remedy.into_iter().fold(warning, Remark::with_remedy)
+    pub(crate) fn placed_at(self, (line, column): (usize, usize)) -> ReadError {
+        let Details { message, cause, remedy, .. } = *self.0;
+        ReadError { line, column, is_limit: cause == Cause::Limit, message, remedy }
     }
 }
 

@@ -40,13 +40,14 @@ mod scan;
 mod scores;
 mod sink;
 mod spelling;
+mod stream;
 mod syntax;
 mod tree;
 mod write;
 
 pub use error::{ParseOptionError, ReadError};
 pub use escape::{escape_attribute, escape_text};
-pub use input::{Encoding, decode, decode_as, looks_like_document, unpack};
+pub use input::{Encoding, decode, decode_as, is_packed, looks_like_document, unpack, unpacked};
 pub use options::ReadOptions;
 pub use read::{read, read_projected};
 pub use reading::Reading;

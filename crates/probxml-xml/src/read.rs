@@ -3,10 +3,10 @@
 use probxml_model::Projection;
 
 use crate::error::{Cause, Fault, Result, Retry};
-use crate::events::{Attribute, Forward, Handler, Name, Source, Stop, feed};
-use crate::input::to_utf8;
+use crate::input::{Text, to_utf8};
 use crate::parse::parse;
 use crate::scores::Attempt;
+use crate::stream::{Attribute, Forward, Handler, Name, Source, Stop, feed};
 use crate::tree::{Built, Tree};
 use crate::{Encoding, Format, ReadError, ReadOptions, Reading, Remark, html};
 
@@ -34,20 +34,23 @@ pub fn read_projected(
 ///
 /// The file is unpacked, decoded and checked as by [`read`], and its elements are the same, in the
 /// same order. Scores and the native format are not looked at. hOCR that turns out not to be XML
-/// is read again as HTML, which is why `new_handler` may be called twice.
+/// is read again as HTML, which is one reason why `new_handler` may be called more than once.
 pub fn read_events<H: Handler>(
     bytes: &[u8],
     options: &ReadOptions,
     mut new_handler: impl FnMut() -> H,
 ) -> Result<(H, Vec<Remark>), ReadError> {
     let _span = tracing::debug_span!("read_events", bytes = bytes.len()).entered();
-    let text = to_utf8(bytes, options.encoding)?;
-    let mut handler = new_handler();
-    let (page, warnings) = match parse_to_handler(&text, options, &mut handler) {
-        Ok(warning) => {
-            return Ok((handler, Vec::from_iter(warning.map(|w| w.into_warning(&text)))));
+    let text = Text::open(bytes, options)?;
+    let outcome = text.run(|| {
+        let mut handler = new_handler();
+        parse_to_handler(&text, options, &mut handler).map(|warning| (handler, warning))
+    });
+    let (page, warnings) = match outcome {
+        Ok((handler, warning)) => {
+            return Ok((handler, Vec::from_iter(warning.map(|w| text.locate(w).into_warning()))));
         }
-        Err(fault) => try_html(&text, options, fault)?,
+        Err(fault) => try_html(bytes, text, options, fault)?,
     };
     let mut handler = new_handler();
     page.send(&mut handler).map_err(|stop| stop.placed(0).locate(page.text().as_bytes()))?;
@@ -102,11 +105,12 @@ fn read_bytes(
 ) -> Result<Reading, ReadError> {
     let projected = projection.is_some();
     let _span = tracing::debug_span!("read_xml", bytes = bytes.len(), projected).entered();
-    let text = to_utf8(bytes, options.encoding)?;
-    match build_tree(text.len(), options, projection, &|tree| parse(&text, options, tree)) {
+    let text = Text::open(bytes, options)?;
+    let send = |tree: &mut Tree<'_>| parse(&text, options, tree);
+    match text.run(|| build_tree(text.size(), options, projection, &send)) {
         Ok(built) => Ok(finish(built, &text, Vec::new())),
         Err(fault) => {
-            let (page, warnings) = try_html(&text, options, fault)?;
+            let (page, warnings) = try_html(bytes, text, options, fault)?;
             build_from(&*page, options, projection, warnings)
         }
     }
@@ -118,20 +122,20 @@ fn build_from(
     projection: Option<&Projection>,
     warnings: Vec<Remark>,
 ) -> Result<Reading, ReadError> {
-    let text = source.text().as_bytes();
+    let text = Text::Whole(source.text().as_bytes().into());
     let built =
-        build_tree(text.len(), options, projection, &|tree| feed(source, tree).map(|()| None));
-    Ok(finish(built.map_err(|fault| fault.locate(text))?, text, warnings))
+        build_tree(text.size(), options, projection, &|tree| feed(source, tree).map(|()| None));
+    Ok(finish(built.map_err(|fault| text.locate(fault))?, &text, warnings))
 }
 
-fn finish(built: Built, text: &[u8], mut remarks: Vec<Remark>) -> Reading {
-    remarks.extend(built.warnings.into_iter().map(|warning| warning.into_warning(text)));
+fn finish(built: Built, text: &Text<'_>, mut remarks: Vec<Remark>) -> Reading {
+    remarks.extend(built.warnings.into_iter().map(|warning| text.locate(warning).into_warning()));
     Reading::new(built.document, built.scored_as, built.scores, remarks)
 }
 
 /// Not generic, so that the parser is compiled once for all handlers.
 fn parse_to_handler(
-    text: &[u8],
+    text: &Text<'_>,
     options: &ReadOptions,
     handler: &mut dyn Handler,
 ) -> Result<Option<Fault>> {
@@ -140,18 +144,26 @@ fn parse_to_handler(
 
 /// After `fault`, parses hOCR that is not well-formed as HTML. For any other text the fault stands.
 fn try_html(
-    text: &[u8],
+    bytes: &[u8],
+    mut text: Text<'_>,
     options: &ReadOptions,
     fault: Fault,
 ) -> Result<(Box<dyn Source>, Vec<Remark>), ReadError> {
-    if html::may_be_hocr(text, options.format)
-        && let Err(xml_fault) = parse_to_handler(text, options, &mut IgnoreAll)
+    // The HTML parser needs the text whole.
+    let is_page =
+        |text: &Text<'_>| text.first_window().is_ok_and(|w| html::starts_like_html(&w.bytes));
+    if matches!(text, Text::Streamed(_)) && is_page(&text) {
+        text = Text::Whole(to_utf8(bytes, options.encoding)?.into_owned().into());
+    }
+    if let Text::Whole(whole) = &text
+        && html::may_be_hocr(whole, options.format)
+        && let Err(xml_fault) = parse_to_handler(&text, options, &mut IgnoreAll)
         && xml_fault.cause() != Cause::Limit
     {
         let _span = tracing::debug_span!("parse_html").entered();
-        return html::parse(text, options, xml_fault);
+        return html::parse(whole, options, xml_fault);
     }
-    Err(fault.locate(text))
+    Err(text.locate(fault))
 }
 
 struct IgnoreAll;

@@ -39,8 +39,8 @@ impl Document {
     /// Reads the XML whole.
     pub(crate) fn from_xml(name: String, file: &XmlFile<'_>, reader: &Reader) -> Result<Self> {
         let ((whole, remarks), version) = file.read(|bytes| {
-            let unpacked = probxml_xml::unpack(bytes).map_err(|e| Error::from(e).in_file(&name))?;
-            Ok((reader.read(&name, &unpacked, None)?, Version::of(bytes, &unpacked, reader)))
+            let version = Version::of(bytes, reader).map_err(|error| error.in_file(&name))?;
+            Ok((reader.read(&name, bytes, None)?, version))
         })?;
         let source =
             SourceInfo { record: file.record(version), options: reader.settings.digest(), remarks };

@@ -14,7 +14,7 @@ mod tokens;
 
 #[cfg(feature = "html")]
 pub(crate) use page::parse;
-pub(crate) use sniff::may_be_hocr;
+pub(crate) use sniff::{may_be_hocr, starts_like_html};
 
 /// Without the HTML parser, says that it is needed.
 #[cfg(not(feature = "html"))]
@@ -22,7 +22,7 @@ pub(crate) fn parse(
     text: &[u8],
     _: &crate::ReadOptions,
     xml_fault: crate::error::Fault,
-) -> Result<(Box<dyn crate::events::Source>, Vec<crate::Remark>), crate::ReadError> {
+) -> Result<(Box<dyn crate::stream::Source>, Vec<crate::Remark>), crate::ReadError> {
     let message = format!(
         "{}; if this hOCR is HTML, reading it needs the Cargo feature \"html\" of probxml-xml",
         xml_fault.message()

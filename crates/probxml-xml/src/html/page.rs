@@ -7,8 +7,8 @@ use hashbrown::HashSet;
 use super::arena::{Content, DOCUMENT, Node};
 use super::tokens;
 use crate::error::Fault;
-use crate::events::{Attribute, Handler, Name, Source, Stop};
 use crate::input::{Encoding, to_utf8};
+use crate::stream::{Attribute, Handler, Name, Source, Stop};
 use crate::syntax::{check_characters, is_character, is_local_name};
 use crate::{ReadError, ReadOptions, Remark, Remedy, limits};
 
@@ -58,14 +58,19 @@ pub(crate) fn parse(
         }
         let message =
             format!("this XHTML is not XML, and was read as HTML: {}", xml_fault.message());
-        Some(Fault::new(xml_fault.at(), message).with_remedy(Remedy::Strict).into_warning(bytes))
+        Some(
+            Fault::new(xml_fault.at(), message)
+                .with_remedy(Remedy::Strict)
+                .locate(bytes)
+                .into_warning(),
+        )
     } else if let Some(damage) = damage {
         let fault =
             Fault::new(text.len(), format!("this HTML may be cut short or broken: {damage}"));
         if options.strict {
             return Err(fault.locate(text));
         }
-        Some(fault.with_remedy(Remedy::Strict).into_warning(text))
+        Some(fault.with_remedy(Remedy::Strict).locate(text).into_warning())
     } else {
         None
     };

@@ -85,31 +85,88 @@ impl Encoding {
         }
     }
 
+    /// Whether these bytes are UTF-8 as they stand, if they are anything.
+    pub(super) fn leaves_as_it_is(self, bytes: &[u8]) -> bool {
+        self == Encoding::UTF_8
+            || (matches!(self.0, Scheme::Ascii | Scheme::Latin1) && bytes.is_ascii())
+    }
+
+    /// Whether a file in this encoding may declare that one.
+    fn agrees_with(self, declared: Encoding) -> bool {
+        match self.width() {
+            1 => declared == self,
+            width => declared.width() == width,
+        }
+    }
+
     fn decode(self, bytes: &[u8]) -> Result<Cow<'_, [u8]>, ReadError> {
-        let (text, is_complete) = match self.0 {
-            Scheme::Web(encoding) if encoding == UTF_8 => return Ok(Cow::Borrowed(bytes)),
-            Scheme::Ascii | Scheme::Latin1 if bytes.is_ascii() => return Ok(Cow::Borrowed(bytes)),
+        if self.leaves_as_it_is(bytes) {
+            return Ok(Cow::Borrowed(bytes));
+        }
+        let (mut decoder, mut text) = (Decoder::new(self), Vec::new());
+        let mut pieces = bytes.chunks(1 << 18);
+        let outcome = pieces.try_for_each(|piece| decoder.append(piece, false, &mut text));
+        outcome.and_then(|()| decoder.append(&[], true, &mut text)).map_err(|f| f.locate(&text))?;
+        Ok(Cow::Owned(text))
+    }
+}
+
+/// Decodes a text in pieces.
+pub(super) struct Decoder {
+    encoding: Encoding,
+    /// It holds the start of a character that two pieces share.
+    web: Option<encoding_rs::Decoder>,
+}
+
+impl Decoder {
+    pub(super) fn new(encoding: Encoding) -> Self {
+        Decoder { encoding, web: None }
+    }
+
+    /// Appends the text up to the first bad byte, and then fails at the end of `out`. In UTF-32,
+    /// only the last piece may end inside a character.
+    pub(super) fn append(
+        &mut self,
+        bytes: &[u8],
+        is_last: bool,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Fault> {
+        let (text, is_complete) = match self.encoding.0 {
+            _ if self.encoding.leaves_as_it_is(bytes) => {
+                out.extend_from_slice(bytes);
+                return Ok(());
+            }
             Scheme::Latin1 => (encoding_rs::mem::decode_latin1(bytes).into_owned(), true),
             Scheme::Ascii => {
                 (bytes.iter().take_while(|b| b.is_ascii()).map(|&b| char::from(b)).collect(), false)
             }
             Scheme::Utf32 { big_endian } => decode_utf32(bytes, big_endian),
-            Scheme::Web(encoding) => decode_web(bytes, encoding),
+            Scheme::Web(encoding) => {
+                let web =
+                    self.web.get_or_insert_with(|| encoding.new_decoder_without_bom_handling());
+                decode_web(bytes, web, is_last)
+            }
         };
+        out.extend_from_slice(text.as_bytes());
         if is_complete {
-            return Ok(Cow::Owned(text.into_bytes()));
+            return Ok(());
         }
-        let fault = Fault::new(text.len(), format!("these bytes are not {self}"));
-        Err(fault.with_remedy(Remedy::Encoding).locate(text.as_bytes()))
+        let message = format!("these bytes are not {}", self.encoding);
+        Err(Fault::new(out.len(), message).with_remedy(Remedy::Encoding))
     }
 }
 
 /// The text up to the first bad byte, and whether that is all of it.
-fn decode_web(mut bytes: &[u8], encoding: &'static encoding_rs::Encoding) -> (String, bool) {
-    let (mut decoder, mut text) = (encoding.new_decoder_without_bom_handling(), String::new());
+fn decode_web(
+    mut bytes: &[u8],
+    decoder: &mut encoding_rs::Decoder,
+    is_last: bool,
+) -> (String, bool) {
+    let mut text = String::new();
     loop {
         text.reserve(bytes.len() + 16);
-        let (result, used) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
+        let (result, used) =
+            decoder.decode_to_string_without_replacement(bytes, &mut text, is_last);
         bytes = &bytes[used..];
         if result != DecoderResult::OutputFull {
             return (text, result == DecoderResult::InputEmpty);
@@ -167,6 +224,26 @@ fn declared(text: &[u8]) -> Result<Option<(Encoding, usize)>, ReadError> {
     }
 }
 
+/// The encoding of a file that starts with `head`, and the length of its byte-order mark. With
+/// `None`, something is unusual or wrong, and [`decode`] must see the whole file.
+pub(super) fn choose(head: &[u8], forced: Option<Encoding>) -> Option<(Encoding, usize)> {
+    let sniffed = sniff(head);
+    if let Some(forced) = forced {
+        return Some(sniffed.unwrap_or((forced, 0)));
+    }
+    let (actual, mark) = sniffed.unwrap_or((Encoding::UTF_8, 0));
+    let mut start = Vec::new();
+    let _ = Decoder::new(actual).append(&head[mark..], false, &mut start);
+    if start.starts_with(b"<?xml") && !start.contains(&b'>') {
+        return None;
+    }
+    match (declared(&start).ok()?, sniffed) {
+        (None, _) => Some((actual, mark)),
+        (Some((declared, _)), Some(_)) => actual.agrees_with(declared).then_some((actual, mark)),
+        (Some((declared, _)), None) => (declared.width() == 1).then_some((declared, 0)),
+    }
+}
+
 /// The text as UTF-8, without its byte-order mark. If borrowed, it is the end of `bytes`.
 pub(super) fn decode(bytes: &[u8], forced: Option<Encoding>) -> Result<Cow<'_, [u8]>, ReadError> {
     let contradiction = |text: &[u8], declared: Encoding, at, actual: &str| {
@@ -177,12 +254,8 @@ pub(super) fn decode(bytes: &[u8], forced: Option<Encoding>) -> Result<Cow<'_, [
         (Some((actual, mark)), _) => {
             let text = actual.decode(&bytes[mark..])?;
             let declared = if forced.is_some() { None } else { declared(&text)? };
-            let agrees = |declared: Encoding| match actual.width() {
-                1 => declared == actual,
-                width => declared.width() == width,
-            };
             match declared {
-                Some((declared, at)) if !agrees(declared) => {
+                Some((declared, at)) if !actual.agrees_with(declared) => {
                     contradiction(&text, declared, at, &actual.to_string())
                 }
                 _ => Ok(text),

@@ -2,20 +2,34 @@
 
 mod encoding;
 mod gzip;
+mod text;
 
 use std::borrow::Cow;
 
 pub use encoding::Encoding;
+pub(crate) use text::Text;
 
 use crate::ReadError;
 use crate::syntax::check_characters;
+
+/// Whether a file that starts with these bytes is gzipped.
+pub fn is_packed(bytes: &[u8]) -> bool {
+    gzip::is_gzip(bytes)
+}
 
 /// The bytes of a file without its gzip, if it has any. The limit is that of [`read`](crate::read).
 pub fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>, ReadError> {
     if !gzip::is_gzip(bytes) {
         return Ok(Cow::Borrowed(bytes));
     }
-    gzip::inflate(bytes).map(Cow::Owned).map_err(|fault| fault.locate(b""))
+    let mut all = Vec::new();
+    gzip::Unpacker::new(bytes).append(usize::MAX, &mut all).map_err(|fault| fault.locate(b""))?;
+    Ok(Cow::Owned(all))
+}
+
+/// Like [`unpack`], but a piece at a time. Each I/O error holds a [`ReadError`].
+pub fn unpacked(bytes: &[u8]) -> impl std::io::Read {
+    gzip::Unpacker::new(bytes)
 }
 
 /// The text of a file, unpacked and decoded as [`read`](crate::read) would. It need not be XML:
@@ -47,10 +61,16 @@ pub fn looks_like_document(first_bytes: &[u8]) -> bool {
 /// Unpacks and decodes. Text that claims to be UTF-8 is passed on unchecked: the scanner checks it
 /// a chunk at a time, while it is in the cache.
 pub(crate) fn to_utf8(bytes: &[u8], forced: Option<Encoding>) -> Result<Cow<'_, [u8]>, ReadError> {
-    let mut inflated = match unpack(bytes)? {
-        Cow::Borrowed(bytes) => return encoding::decode(bytes, forced),
-        Cow::Owned(inflated) => inflated,
-    };
+    match unpack(bytes)? {
+        Cow::Borrowed(bytes) => encoding::decode(bytes, forced),
+        Cow::Owned(inflated) => decode_owned(inflated, forced),
+    }
+}
+
+fn decode_owned(
+    mut inflated: Vec<u8>,
+    forced: Option<Encoding>,
+) -> Result<Cow<'static, [u8]>, ReadError> {
     let mark = match encoding::decode(&inflated, forced)? {
         Cow::Owned(text) => return Ok(Cow::Owned(text)),
         Cow::Borrowed(text) => inflated.len() - text.len(),

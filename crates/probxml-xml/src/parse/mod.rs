@@ -14,18 +14,26 @@ use self::namespaces::Namespaces;
 use self::tags::{Rewritten, Tag};
 use self::text::Run;
 use crate::error::{Fault, Result, shown};
-use crate::scan::{Markup, NameHint, Summary, Tape, TextClass, scan_in_order};
+use crate::input::Text;
+use crate::scan::{Markup, NameHint, Scanner, Summary, Tape, TextClass};
 use crate::sink::Sink;
 use crate::syntax::{AttributeList, Entities, LineEnds, read_prolog};
 use crate::{ReadOptions, limits};
 
 /// Gives the whole document to `sink`. Returns a warning about entities, if there is one.
 pub(crate) fn parse<S: Sink>(
-    text: &[u8],
+    text: &Text<'_>,
     options: &ReadOptions,
     sink: &mut S,
 ) -> Result<Option<Fault>> {
-    let (dtd, root_at) = read_prolog(text, options)?;
+    let mut window = text.first_window()?;
+    let (dtd, mut start) = loop {
+        match read_prolog(&window.bytes, text.size(), options) {
+            outcome if window.is_last() => break outcome?,
+            Ok((dtd, root_at)) if root_at + 16 < window.bytes.len() => break (dtd, root_at),
+            _ => window.advance(0)?,
+        }
+    };
     let mut namespaces = Namespaces::new();
     let attribute_lists = (dtd.attribute_lists.into_iter())
         .filter(|(_, list)| list.changes_values())
@@ -44,12 +52,21 @@ pub(crate) fn parse<S: Sink>(
         rewritten: Rewritten::default(),
         entity_tapes: Vec::new(),
     };
-    scan_in_order(text, root_at, options.chunk_size, |tape, text, at| {
-        parser.take(tape, text, at)?;
-        parser.give_hints(tape);
-        Ok(())
-    })?;
-    parser.check_closed(text.len())?;
+    let mut scanner = Scanner::new(options.chunk_size);
+    loop {
+        let input = (&window.bytes[..], window.base, window.is_last());
+        let reached = scanner.scan_in_order(input, start, |tape, text, at| {
+            parser.take(tape, text, at)?;
+            parser.give_hints(tape);
+            Ok(())
+        })?;
+        if window.is_last() {
+            break;
+        }
+        window.advance(reached)?;
+        start = 0;
+    }
+    parser.check_closed(window.base + window.bytes.len())?;
     Ok(parser.entities.warning())
 }
 

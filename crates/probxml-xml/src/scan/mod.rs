@@ -13,6 +13,6 @@ mod tags;
 mod tape;
 
 pub(crate) use hints::{NameHint, Role, Summary};
-pub(crate) use pipeline::scan_in_order;
+pub(crate) use pipeline::Scanner;
 pub(crate) use scanner::scan;
 pub(crate) use tape::{Attribute, Markup, Tape, TextClass, Token, Traits};

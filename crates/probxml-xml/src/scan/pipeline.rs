@@ -25,37 +25,74 @@ struct Scanned<'a> {
     fault: Option<Fault>,
 }
 
-/// Passes each tape of `input[start..]` to `take`, with the text it covers and that text's place.
-pub(crate) fn scan_in_order(
-    input: &[u8],
-    start: usize,
-    chunk_size: Option<usize>,
-    mut take: impl FnMut(&mut Tape, &str, usize) -> Result<()>,
-) -> Result<()> {
-    let chunk_size = chunk_size.unwrap_or(CHUNK_SIZE);
-    let pipeline = Pipeline { input, chunk_size, queue: Mutex::default() };
-    let mut run = |call_helpers: &dyn Fn()| {
-        let mut at = start;
-        while at < input.len() {
-            let Scanned { mut tape, text, fault, .. } = pipeline.chunk_from(at, call_helpers);
-            take(&mut tape, text, at)?;
-            fault.map_or(Ok(()), |fault| Err(fault.shifted(at)))?;
-            at += text.len();
-            pipeline.lock().spare.push(tape);
-        }
-        Ok(())
-    };
-    if input.len() / chunk_size < FEWEST_PARALLEL_CHUNKS || rayon::current_num_threads() == 1 {
-        return run(&|| ());
+/// Scans a text that may come in several windows. Its tapes, with their hints, serve them all.
+pub(crate) struct Scanner {
+    chunk_size: usize,
+    spare: Vec<Tape>,
+}
+
+impl Scanner {
+    pub(crate) fn new(chunk_size: Option<usize>) -> Self {
+        Scanner { chunk_size: chunk_size.unwrap_or(CHUNK_SIZE), spare: Vec::new() }
     }
-    let helpers = MOST_HELPERS.min(rayon::current_num_threads() - 1);
-    rayon::in_place_scope(|scope| {
-        run(&|| {
-            if pipeline.enlist(helpers) {
-                scope.spawn(|_| pipeline.help());
+
+    /// Passes each tape of `input[start..]` to `take`, with the text it covers and that text's
+    /// place. `input` lies at `base` in the whole text.
+    ///
+    /// Returns how far it came. Unless `input` is the last window, that is short of its end, where
+    /// a token may go on in the next.
+    pub(crate) fn scan_in_order(
+        &mut self,
+        (input, base, is_last): (&[u8], usize, bool),
+        start: usize,
+        mut take: impl FnMut(&mut Tape, &str, usize) -> Result<()>,
+    ) -> Result<usize> {
+        let (chunk_size, spare) = (self.chunk_size, std::mem::take(&mut self.spare));
+        let pipeline =
+            Pipeline { input, chunk_size, queue: Mutex::new(Queue { spare, ..Queue::default() }) };
+        let mut run = |call_helpers: &dyn Fn()| {
+            let last_markup = (!is_last).then(|| last_markup(input));
+            let mut at = start;
+            while at < input.len() {
+                let Scanned { mut tape, text, fault, .. } = pipeline.chunk_from(at, call_helpers);
+                let covered = at + tape.tokens.last().map_or(0, |token| token.end as usize);
+                let may_hold_brackets = || matches!(input[covered..], [b'<', b'!' | b'?', ..]);
+                if last_markup
+                    .is_some_and(|last| covered >= last || (fault.is_some() && may_hold_brackets()))
+                {
+                    pipeline.lock().spare.push(tape);
+                    break;
+                }
+                take(&mut tape, text, base + at)?;
+                fault.map_or(Ok(()), |fault| Err(fault.shifted(base + at)))?;
+                at += text.len();
+                pipeline.lock().spare.push(tape);
             }
-        })
-    })
+            Ok(at)
+        };
+        let reached = if input.len() / chunk_size < FEWEST_PARALLEL_CHUNKS
+            || rayon::current_num_threads() == 1
+        {
+            run(&|| ())
+        } else {
+            let helpers = MOST_HELPERS.min(rayon::current_num_threads() - 1);
+            rayon::in_place_scope(|scope| {
+                run(&|| {
+                    if pipeline.enlist(helpers) {
+                        scope.spawn(|_| pipeline.help());
+                    }
+                })
+            })
+        };
+        self.spare = std::mem::take(&mut pipeline.lock().spare);
+        reached
+    }
+}
+
+/// The last `<` of a window that has a few bytes after it. Text and tags hold no `<`, so those that
+/// start before it are whole. Only a comment, an instruction or a CDATA section can reach past it.
+fn last_markup(window: &[u8]) -> usize {
+    memchr::memrchr(b'<', &window[..window.len().saturating_sub(16)]).unwrap_or(0)
 }
 
 struct Pipeline<'a> {

@@ -221,6 +221,27 @@ impl Format {
         marked.map(|preset| preset.format).or_else(|| is_imprecise().then_some(Format::Imprecise))
     }
 
+    /// Whether reading the document as XML would make some of its elements uncertain, as in a world
+    /// that was drawn from a scored file and still has the scores.
+    pub(crate) fn would_score(document: &Document) -> bool {
+        let by_root = document.name(NodeId::ROOT).and_then(|root| Format::of_root(root.local()));
+        let formats = [by_root.map(|(format, _)| format), Format::of_names(document.names())];
+        let is_used = |local: &str| document.names().iter().any(|name| name.local() == local);
+        let is_hocr_score = |node: NodeId| {
+            let value = document.name(node).and(document.value(node)).unwrap_or_default();
+            ["x_wconf", "x_conf ", "nlp ", "ocrx_word"].iter().any(|key| value.contains(key))
+        };
+        formats.into_iter().flatten().any(|format| match format {
+            Format::Alto => is_used("WC"),
+            Format::Page => is_used("TextEquiv"),
+            Format::Hocr => document.nodes().any(is_hocr_score),
+            Format::Emma | Format::Nlsml => is_used("interpretation"),
+            Format::PepXml | Format::IProphet | Format::ProtXml => is_used("probability"),
+            Format::Imprecise => is_used("poss"),
+            Format::Auto | Format::Plain | Format::Native => false,
+        })
+    }
+
     /// The scored format that a document, or an excerpt of one, was probably read as, if the format
     /// was left to be recognised. It goes by the root, the names and the namespaces, so it also
     /// works for stored documents whose file is gone. When in doubt it names a format.

@@ -7,8 +7,9 @@ use crate::ReadOptions;
 use crate::error::{Fault, Result, shown};
 
 /// Returns the DTD, which is empty if there is none, and the place of the root's start tag.
-pub(crate) fn read_prolog(text: &[u8], options: &ReadOptions) -> Result<(Dtd, usize)> {
-    let mut dtd = Dtd::new(text.len() + options.dtd.as_deref().map_or(0, str::len), options.strict);
+/// `text` is the start of a document of `size` bytes.
+pub(crate) fn read_prolog(text: &[u8], size: usize, options: &ReadOptions) -> Result<(Dtd, usize)> {
+    let mut dtd = Dtd::new(size + options.dtd.as_deref().map_or(0, str::len), options.strict);
     let mut cursor = Cursor::new(text, 0);
     let outcome = prolog(&mut cursor, &mut dtd, options.dtd.as_deref());
     let end = outcome.as_ref().map_or_else(Fault::at, |()| cursor.at);

@@ -14,7 +14,8 @@ use crate::escape_text;
 /// space, and writes each [blank](Document::blanks_before) as one space.
 ///
 /// Reading it back gives the same worlds with the same probabilities and the same joined text, and
-/// for a whole document the same paths and ids. The native namespace is declared only if it is used.
+/// for a whole document the same paths and ids. The native namespace is declared only if it is used,
+/// or if without it the scores of a format would be applied a second time.
 pub fn write(document: &Document, out: impl Write) -> io::Result<()> {
     let _span = tracing::debug_span!("write_xml", nodes = document.node_count()).entered();
     Writer::new(document, out, false).write(NodeId::ROOT, true)

@@ -9,7 +9,7 @@ use quick_xml::events::attributes::Attribute;
 use quick_xml::events::{BytesEnd, BytesStart};
 use quick_xml::name::QName;
 
-use crate::{NAMESPACE, escape_attribute};
+use crate::{Format, NAMESPACE, escape_attribute};
 
 /// The local name of a distributional node's element.
 pub(super) fn native_name(kind: Kind) -> io::Result<&'static str> {
@@ -77,7 +77,8 @@ impl<'a> Tags<'a> {
             }
         }
         let is_native = |n| !document.kind(n).is_ordinary() || document.persistent_id(n).is_some();
-        if document.subtree(top).any(is_native) {
+        // The declaration also tells a reader that the scores have been applied already.
+        if document.subtree(top).any(is_native) || (is_document && Format::would_score(document)) {
             let mut suffix = 0;
             while self.bindings.contains_key(self.native.as_str()) {
                 suffix += 1;

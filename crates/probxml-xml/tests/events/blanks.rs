@@ -71,12 +71,7 @@ fn writing_keeps_the_joined_text_of_every_world() {
             let (expected, mut indented) = (joined_in_worlds(document), Vec::new());
             write_indented(document, &mut indented).unwrap();
             for xml in [written(document).into_bytes(), indented] {
-                // A world still has its scores as attributes, and they must not be applied again.
-                let plain = ReadOptions::new().format(probxml_xml::Format::Plain);
-                assert_eq!(
-                    joined_in_worlds(probxml_xml::read(&xml, &plain).unwrap().document()),
-                    expected
-                );
+                assert_eq!(joined_in_worlds(&read(xml)), expected);
             }
         }
     }

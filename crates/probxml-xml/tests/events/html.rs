@@ -57,7 +57,7 @@ fn a_file_that_is_cut_short_never_passes_in_silence() {
         let is_silent = try_read(&html[..end]).is_ok_and(|reading| reading.remarks().is_empty());
         assert!(!is_silent, "{}", &html[..end]);
         assert!(
-            probxml_xml::read(html[..end].as_bytes(), &ReadOptions::new().strict(true)).is_err()
+            probxml_xml::read(&html.as_bytes()[..end], &ReadOptions::new().strict(true)).is_err()
         );
     }
 }

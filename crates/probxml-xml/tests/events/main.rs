@@ -15,3 +15,4 @@ mod input;
 mod scored;
 #[cfg(feature = "roxmltree")]
 mod sources;
+mod streams;

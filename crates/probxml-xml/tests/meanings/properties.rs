@@ -133,3 +133,14 @@ fn a_projection_changes_neither_the_summary_nor_a_probability() {
         assert!(by_path(part.document()).iter().all(|one| all.contains(one)), "{text}");
     }
 }
+
+#[test]
+fn a_written_world_is_not_scored_again() {
+    for (mut rng, generate) in seeds(300).zip(FORMATS.iter().cycle()) {
+        let document = read(&generate(&mut rng), &auto()).into_document();
+        let (world, mut xml) = (document.worlds().take(5).last().unwrap(), Vec::new());
+        probxml_xml::write(&document.world(|node| world.contains(node)), &mut xml).unwrap();
+        let again = read(str::from_utf8(&xml).unwrap(), &auto()).into_document();
+        assert!(again.nodes().all(|node| again.kind(node).is_ordinary()));
+    }
+}

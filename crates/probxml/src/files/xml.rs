@@ -1,5 +1,6 @@
 //! Reading a file that another program may be writing.
 
+use std::io::Read;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::Path;
 use std::sync::Arc;
@@ -7,7 +8,7 @@ use std::time::Duration;
 
 use probxml_store::{FileBytes, Store, has_signature};
 use serde::Deserialize;
-use xxhash_rust::xxh3::xxh3_128;
+use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use super::record::ContentHash;
 use super::{Record, Version};
@@ -69,7 +70,7 @@ impl XmlFile<'_> {
 
     /// Hashes it.
     pub(crate) fn version(&self, reader: &Reader) -> Result<Version> {
-        self.read(|bytes| Ok(Version::of(bytes, &probxml_xml::unpack(bytes)?, reader)))
+        self.read(|bytes| Version::of(bytes, reader))
     }
 
     /// What to record of it, once it has been read as this version.
@@ -86,10 +87,11 @@ impl XmlFile<'_> {
 }
 
 impl Version {
-    /// The version of a file with these bytes, which are `unpacked` without their gzip.
-    pub(crate) fn of(bytes: &[u8], unpacked: &[u8], reader: &Reader) -> Self {
-        let content = Some(ContentHash(xxh3_128(unpacked)));
-        Version { fingerprint: reader.fingerprint(bytes), content }
+    /// The version of a file with these bytes. Its content is hashed without its gzip.
+    pub(crate) fn of(bytes: &[u8], reader: &Reader) -> Result<Self> {
+        let hash =
+            if probxml_xml::is_packed(bytes) { hash_unpacked(bytes)? } else { xxh3_128(bytes) };
+        Ok(Version { fingerprint: reader.fingerprint(bytes), content: Some(ContentHash(hash)) })
     }
 }
 
@@ -100,6 +102,20 @@ pub(crate) fn current_version(path: &Path, reader: &Reader) -> Result<Version> {
         Loaded::Stored(store) => {
             let mut json = serde_json::Deserializer::from_slice(store.metadata());
             Version::deserialize(&mut json).map_err(|error| Error::new(ErrorKind::Storage, error))
+        }
+    }
+}
+
+/// Hashes a piece at a time, since a large file may not fit in memory once it is unpacked.
+fn hash_unpacked(bytes: &[u8]) -> Result<u128> {
+    let (mut source, mut hasher, mut piece) =
+        (probxml_xml::unpacked(bytes), Xxh3::new(), [0; 1 << 15]);
+    loop {
+        match source.read(&mut piece).map_err(|error| error.downcast::<probxml_xml::ReadError>()) {
+            Ok(0) => return Ok(hasher.digest128()),
+            Ok(length) => hasher.update(&piece[..length]),
+            Err(Ok(bad_input)) => return Err(bad_input.into()),
+            Err(Err(other)) => return Err(Error::new(ErrorKind::Io, other)),
         }
     }
 }

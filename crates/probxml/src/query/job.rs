@@ -117,11 +117,10 @@ impl<T: Task> Execution<'_, T> {
 
     fn on_xml(&self, at: &Place<'_>, bytes: &[u8], reader: &Reader) -> Result<Done<T::Output>> {
         let is_combined = T::NEED == Need::AnyAnswer && self.jobs > 1;
-        let unpacked = if is_combined { probxml_xml::unpack(bytes)? } else { bytes.into() };
-        let version = is_combined.then(|| Version::of(bytes, &unpacked, reader));
+        let version = is_combined.then(|| Version::of(bytes, reader)).transpose()?;
         let done = self
             .try_views(at, || reader.fingerprint(bytes))
-            .unwrap_or_else(|| Ok(Done::new(at, self.task.on_xml(at, &unpacked, reader)?)))?;
+            .unwrap_or_else(|| Ok(Done::new(at, self.task.on_xml(at, bytes, reader)?)))?;
         Ok(Done { version, ..done })
     }
 

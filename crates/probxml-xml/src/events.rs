@@ -34,14 +34,5 @@
 //! # Ok::<(), probxml_xml::ReadError>(())
 //! ```
 
-mod feed;
-mod forward;
-mod handler;
-#[cfg(feature = "roxmltree")]
-mod roxml;
-
-pub(crate) use feed::feed;
-pub(crate) use forward::Forward;
-pub use handler::{Attribute, Handler, Name, Source, Stop};
-
 pub use crate::read::{build, build_from_quick_xml, read_events};
+pub use crate::stream::{Attribute, Handler, Name, Source, Stop};
