@@ -27,11 +27,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for (column, factor) in system.factors().iter().enumerate() {
         println!("f{column} = {factor}");
     }
-    println!("S(q, V) = {}query = {}", system.matrix(), system.target().transpose());
+    for (equation, row) in system.equations().iter().zip(system.matrix().row_iter()) {
+        println!("{:<9} {:?}", views[equation.view()].name(), Vec::from_iter(&row));
+    }
+    println!("query     {:?}", system.target().as_slice());
 
     // The solution holds the exponents of √(v1·v2·v3/v4).
     let exponents = system.solve()?.ok_or("the system has no solution")?;
-    println!("exponents = {}", exponents.transpose());
+    println!("exponents {:?}", exponents.as_slice());
     assert_eq!(format!("{:?}", exponents.as_slice()), "[1/2, 1/2, 1/2, -1/2]");
     assert_eq!(system.matrix().transpose() * &exponents, system.target());
     let plan = system.plan(&exponents)?;
