@@ -18,6 +18,8 @@ pub(super) enum Shape {
     Heavy,
     /// One element with many children; children
     Wide,
+    /// One line with an uncertain element for each letter; letters
+    Letters,
     /// One chain of elements, each with an uncertain side; levels
     Deep,
     /// One element `d` below nested matches of `//a[e]/b`; matches
@@ -45,6 +47,13 @@ pub(super) fn generate(folder: &Path, shape: Shape, size: u64, seed: u64) -> Res
                 out.leaf("b", "x");
                 out.close();
                 out.end_record()?;
+            }
+        }
+        Shape::Letters => {
+            const TEXT: &str = "ships-lay-in-the-old-harbour-";
+            out.open_certain("line");
+            for index in (0..TEXT.len()).cycle().take(size as usize) {
+                out.leaf("c", &TEXT[index..=index]);
             }
         }
         Shape::Deep | Shape::Nested => {

@@ -12,11 +12,18 @@ use super::workload::SAMPLE;
 const WIDE: &str = "/site/a[b]";
 /// With a second `//`, pugixml would take time quadratic in the depth.
 const DEEP: &str = "/site[.//a[e]/d]";
+/// Queries that depend on order, each with the shape that is hard for it.
+const ORDERED: [(Shape, &str); 3] = [
+    (Shape::Wide, "/site/a/following-sibling::*[1]"),
+    (Shape::Wide, "/site/a[last()]"),
+    (Shape::Letters, "/site/line[contains(string(.), 'the-old-harbour')]"),
+];
 
 pub(super) fn label(shape: Shape, size: u64) -> String {
     let unit = match shape {
         Shape::Auction | Shape::Heavy => "MB",
         Shape::Wide => "children",
+        Shape::Letters => "letters",
         Shape::Deep | Shape::Nested => "levels",
     };
     format!("{}, {} {unit}", format!("{shape:?}").to_lowercase(), count(size as usize))
@@ -57,10 +64,12 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
     let auctions = [bench.megabytes, bench.megabytes * 10].into_iter().flat_map(|size| {
         SAMPLE.map(|query| (Shape::Auction, size, query.name.to_owned(), query.xpath))
     });
+    let ordered =
+        ORDERED.map(|(shape, xpath)| (shape, bench.megabytes * 1_000, format!("`{xpath}`"), xpath));
     let header = ["Document", "Query", "Answers", "ms", "÷ a tenth's", "Peak MB", "÷ a tenth's"];
     let mut table = Table::new(&header).with_text_columns(2);
     let (mut time_growth, mut memory_growth) = (Vec::new(), Vec::new());
-    for (shape, size, name, xpath) in auctions.chain(unusual(bench)) {
+    for (shape, size, name, xpath) in auctions.chain(unusual(bench)).chain(ordered) {
         let small = bench.pair(shape, size / 10)?.uncertain;
         let large = bench.pair(shape, size)?.uncertain;
         let (small, large) =

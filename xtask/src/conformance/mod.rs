@@ -20,8 +20,17 @@ use crate::workspace::{self, Profile};
 use session::Session;
 
 /// The kinds of case that are run. Add one here once its feature is built and its cases pass.
-const BUILT: &[&str] =
-    &["algebra", "evaluation", "evaluation-xpath", "impossible", "large", "rewriting", "xmark"];
+const BUILT: &[&str] = &[
+    "algebra",
+    "evaluation",
+    "evaluation-xpath",
+    "impossible",
+    "large",
+    "order",
+    "rewriting",
+    "strings",
+    "xmark",
+];
 
 /// Checks one line of a file.
 type Check = fn(&Session<'_>, &str) -> Result<()>;
