@@ -146,7 +146,8 @@ impl From<probxml_xml::ReadError> for Error {
 impl From<EvalError> for Error {
     fn from(error: EvalError) -> Self {
         let kind = match error {
-            EvalError::StateBudget(_) => ErrorKind::StateBudget,
+            EvalError::StateBudget(_) | EvalError::NoExactMethod(_) => ErrorKind::StateBudget,
+            EvalError::Pattern { .. } => ErrorKind::Query,
             EvalError::ImpossibleEvidence => ErrorKind::ImpossibleEvidence,
             EvalError::UnboundPrefix(ref prefix) | EvalError::AmbiguousPrefix(ref prefix) => {
                 let message = Message::from(&error).then("; bind it with ");

@@ -7,6 +7,7 @@ mod examples;
 mod faults;
 mod messages;
 mod nothing_lost;
+mod order;
 mod outputs;
 mod paper;
 mod released;

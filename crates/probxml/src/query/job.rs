@@ -8,6 +8,7 @@ use probxml_views::Extension;
 use super::hints::Hints;
 use super::route::{Method, Parts, Route};
 use super::routes::{Need, Routes, list};
+use super::split_text;
 use super::task::{Place, Rest, Task, Worked};
 use crate::files::Version;
 use crate::input::{Input, Opened};
@@ -118,16 +119,30 @@ impl<T: Task> Execution<'_, T> {
     fn on_xml(&self, at: &Place<'_>, bytes: &[u8], reader: &Reader) -> Result<Done<T::Output>> {
         let is_combined = T::NEED == Need::AnyAnswer && self.jobs > 1;
         let version = is_combined.then(|| Version::of(bytes, reader)).transpose()?;
-        let done = self
+        let mut done = self
             .try_views(at, || reader.fingerprint(bytes))
             .unwrap_or_else(|| Ok(Done::new(at, self.task.on_xml(at, bytes, reader)?)))?;
+        if !done.from_views {
+            let read = |part: &_| Some(Cow::Owned(reader.read(at.file, bytes, Some(part)).ok()?.0));
+            let outcome = (bytes.len() as u64, &done.hints);
+            done.notes.extend(split_text::note(self.query, at, outcome, read));
+        }
         Ok(Done { version, ..done })
     }
 
     fn on_document(&self, at: &Place<'_>, document: &Document) -> Result<Done<T::Output>> {
         let info = document.source_info();
-        self.try_views(at, || info.record.version.fingerprint)
-            .unwrap_or_else(|| Ok(Done::new(at, self.task.on_whole(at, document, self.reader)?)))
+        self.try_views(at, || info.record.version.fingerprint).unwrap_or_else(|| {
+            let mut done = Done::new(at, self.task.on_whole(at, document, self.reader)?);
+            let read = |part: &_| document.source().ok()?.project(part).ok();
+            done.notes.extend(split_text::note(
+                self.query,
+                at,
+                (info.record.xml_bytes(), &done.hints),
+                read,
+            ));
+            Ok(done)
+        })
     }
 
     /// `None` if no views of exactly this document can answer.

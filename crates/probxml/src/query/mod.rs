@@ -14,6 +14,7 @@ mod route;
 mod routes;
 #[cfg(feature = "search")]
 mod search;
+mod split_text;
 mod stored;
 mod task;
 #[cfg(feature = "search")]
