@@ -13,6 +13,7 @@ mod options;
 mod plans;
 mod progress;
 mod query;
+mod search;
 mod sources;
 mod views;
 mod work;
@@ -27,6 +28,8 @@ mod _native {
     use crate::plans::{plan, views_needed};
     #[pymodule_export]
     use crate::query::Query;
+    #[pymodule_export]
+    use crate::search::Search;
     #[pymodule_export]
     use crate::sources::Sources;
     #[pymodule_export]

@@ -17,6 +17,7 @@ pub(crate) struct Reading {
     strict: bool,
     dtd: Option<PathBuf>,
     encoding: Option<String>,
+    transcript: bool,
 }
 
 impl Reading {
@@ -26,6 +27,7 @@ impl Reading {
         options = self.scale.iter().fold(options, |all, scale| all.scale(scale));
         options = self.floor.iter().fold(options, |all, floor| all.floor(floor));
         options = self.encoding.iter().fold(options, |all, name| all.encoding(name));
+        options = options.transcript(self.transcript);
         Ok(self.dtd.iter().try_fold(options, ReadOptions::dtd)?.strict(self.strict))
     }
 }
@@ -63,9 +65,7 @@ impl Evaluation {
         options = self.state_budget.into_iter().fold(options, QueryOptions::state_budget);
         options = self.top.into_iter().fold(options, QueryOptions::top);
         if let Some(text) = &self.min_prob {
-            let threshold = text.parse().ok().filter(|p| p <= &probxml::Fraction::ONE);
-            let wrong = || Failure::argument(format!("min_prob must be from 0 to 1, not {text}"));
-            options = options.min_probability(threshold.ok_or_else(wrong)?);
+            options = options.min_probability(threshold(text)?);
         }
         if let Some((error, confidence, seed)) = self.estimate {
             let accuracy = EstimateOptions::new().error(error).confidence(confidence).seed(seed);
@@ -79,6 +79,11 @@ impl Evaluation {
             rewrite::Options::new().strategy(self.strategy.parse().map_err(Failure::argument)?);
         Ok(self.budget.into_iter().fold(options, rewrite::Options::budget))
     }
+}
+
+pub(crate) fn threshold(text: &str) -> Result<probxml::Fraction> {
+    let wrong = || Failure::argument(format!("min_prob must be from 0 to 1, not {text}"));
+    text.parse().ok().filter(|p| p <= &probxml::Fraction::ONE).ok_or_else(wrong)
 }
 
 pub(crate) fn view_kind(name: &str) -> Result<ViewKind> {

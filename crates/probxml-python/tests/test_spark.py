@@ -216,3 +216,18 @@ def test_equal_contents_in_two_pieces_are_two_documents(spark, tmp_path):
     files = in_memory(spark, a=STAFF, b=STAFF, c=STAFF, d=STAFF).repartition(2)
     probxml.spark.index(files, tmp_path / "pieces")
     assert sorted(answer.file for answer in probxml.query(RICKS, tmp_path / "pieces")) == list("abcd")
+
+
+def test_search_gives_the_command_lines_hits_and_a_row_for_a_bad_file(spark, pages):
+    files = spark.read.format("binaryFile").load(str(pages))
+    expected = ordered(command_line("search", "lorem ipsum", pages, "--format", "jsonl"))
+    assert expected
+    assert on_both_executors(probxml.spark.search("lorem ipsum", files)) == expected
+
+    page = b'<alto><String CONTENT="Sea" WC="0.5" HPOS="1" VPOS="2" WIDTH="3" HEIGHT="4"/></alto>'
+    files = in_memory(spark, good=page, bad=BROKEN)
+    rows = by_file(probxml.spark.search(["sea", "wall"], files, exact=True))
+    good, bad = rows["good"], rows["bad"]
+    assert (good.query, good.exact, good.boxes, good.error) == ("sea", "1/2", [[1, 2, 3, 4]], None)
+    assert bad.probability is None
+    assert bad.error.startswith("bad:2:")

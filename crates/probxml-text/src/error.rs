@@ -1,5 +1,7 @@
 //! Why a file has no transcript, or a search no result.
 
+use probxml_xml::Remedy;
+
 /// Why a transcript could not be made, or a search not be done.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -14,13 +16,15 @@ pub enum TextError {
     )]
     NotText,
     /// An element breaks the rules of its format.
-    #[error("at {path}: {message}")]
+    #[error("at {path}: {message}{}", remedy.map(|help| format!("; {help}")).unwrap_or_default())]
     #[non_exhaustive]
     Content {
         /// The path of the element.
         path: String,
         /// What is wrong with it.
         message: String,
+        /// What might help.
+        remedy: Option<Remedy>,
     },
     /// A query or an option cannot be used.
     #[error("{0}")]
@@ -38,6 +42,23 @@ impl TextError {
             TextError::Limit(_) => true,
             TextError::NotText | TextError::Content { .. } | TextError::Request(_) => false,
         }
+    }
+}
+
+/// What is wrong with an element, before it is known where that is.
+#[derive(Debug)]
+pub(crate) struct Flaw {
+    pub(crate) message: String,
+    pub(crate) remedy: Option<Remedy>,
+}
+
+impl Flaw {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Flaw { message: message.into(), remedy: None }
+    }
+
+    pub(crate) fn at(self, path: String) -> TextError {
+        TextError::Content { path, message: self.message, remedy: self.remedy }
     }
 }
 

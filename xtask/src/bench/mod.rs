@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: the release binary against its peers, all as whole processes.
 
+mod archive;
 mod auction;
 mod compare;
 mod generate;
@@ -12,6 +13,7 @@ mod process;
 mod queries;
 mod reader;
 mod report;
+mod search;
 mod views;
 mod workload;
 
@@ -79,6 +81,7 @@ enum Section {
     Problog,
     Shapes,
     Growth,
+    Search,
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
@@ -105,6 +108,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Section::Problog => problog::run(&mut bench),
             Section::Shapes => growth::shapes(&mut bench),
             Section::Growth => growth::run(&mut bench),
+            Section::Search => search::run(&mut bench),
         }?;
     }
     bench.report.print_targets();

@@ -68,6 +68,16 @@ fn every_form_of_a_file_gives_the_same_hits() {
 }
 
 #[test]
+fn an_index_of_a_folder_gives_the_hits_of_the_folder() {
+    let desk = desk();
+    let search = |source| desk.ok(&format!("probxml search --queries words.txt {source} --format jsonl"));
+    for flags in ["", "--transcript"] {
+        desk.ok(&format!("probxml index scans {flags} -o all.idx"));
+        assert_eq!(search("all.idx"), search("scans"), "{flags}");
+    }
+}
+
+#[test]
 fn a_view_keeps_its_option_through_a_refresh_and_serves_without_the_files() {
     let desk = desk();
     desk.ok("probxml view add lines //line scans --transcript --floor 0.01 --views views");

@@ -24,9 +24,11 @@ from ._errors import (
     StorageError,
     UnanswerableError,
 )
+from ._hits import Hit, Hits
 from ._indexes import IndexReport, index
 from ._plans import Plan, plan
 from ._queries import any_answer, query, set_threads
+from ._search import HitChoice, HitExplanation, HitReading, explain_hit, search
 from ._views import View, ViewFolder, materialize
 from ._worlds import Choice, Explanation, Outcome, World, explain, most_likely, sample
 
@@ -44,6 +46,11 @@ __all__ = [
     "Estimate",
     "Explanation",
     "FileError",
+    "Hit",
+    "HitChoice",
+    "HitExplanation",
+    "HitReading",
+    "Hits",
     "ImpossibleEvidenceError",
     "IndexReport",
     "InternalError",
@@ -61,11 +68,13 @@ __all__ = [
     "World",
     "any_answer",
     "explain",
+    "explain_hit",
     "index",
     "materialize",
     "most_likely",
     "plan",
     "query",
     "sample",
+    "search",
     "set_threads",
 ]

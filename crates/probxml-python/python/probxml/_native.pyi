@@ -13,6 +13,7 @@ __all__ = [
     "Document",
     "Folder",
     "Query",
+    "Search",
     "Sources",
     "View",
     "materialize_each",
@@ -41,6 +42,12 @@ _Notes: TypeAlias = list[tuple[str, bool]]
 _Chance: TypeAlias = tuple[float, float, str | None]
 _Outcome: TypeAlias = tuple[list[str], str, _Chance, _Chance]
 _Choice: TypeAlias = tuple[str, str, float, list[_Outcome]]
+_Box: TypeAlias = list[float]
+_Hit: TypeAlias = tuple[
+    _Chance, int, str, int, str, str, str, str, str, list[_Box], list[tuple[int, _Box]]
+]
+_Reading: TypeAlias = tuple[str | None, _Chance, _Chance]
+_HitChoice: TypeAlias = tuple[str, str, str, float, list[_Reading]]
 _Input: TypeAlias = str | Document | tuple[str, bytes]
 _Files: TypeAlias = Sequence[tuple[str, _Input | None]]
 _Report: TypeAlias = Callable[[int, int], object] | None
@@ -69,6 +76,17 @@ class Document:
     def write_index(self, path: str) -> int: ...
     def sample(self, count: int, seed: int, evaluation: _Options) -> list[tuple[_Chance, str]]: ...
     def most_likely(self, evaluation: _Options) -> tuple[_Chance, str]: ...
+
+@final
+class Search:
+    def __new__(cls, queries: Sequence[str], searching: _Options) -> Self: ...
+    def hits(self, sources: Sources) -> tuple[list[_Hit], _Notes, list[Error]]: ...
+    def explain(
+        self, sources: Sources, wanted: str | None
+    ) -> tuple[_Hit, list[_HitChoice], _Notes]: ...
+    def each_file(
+        self, files: _Files, reading: _Options
+    ) -> list[tuple[list[_Hit], str | None, str | None]]: ...
 
 @final
 class Query:

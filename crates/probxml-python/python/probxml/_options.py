@@ -25,6 +25,7 @@ class ReadOptions(TypedDict, total=False):
     strict: bool
     dtd: Path | None
     encoding: str | None
+    transcript: bool
 
 
 class PlanOptions(TypedDict, total=False):
@@ -69,6 +70,15 @@ class AnswerOptions(ChanceOptions, total=False):
     columns: Mapping[str, str] | None
 
 
+class SearchOptions(ReadOptions, total=False):
+    """What a search looks for."""
+
+    regex: bool
+    gap: int
+    exact: bool
+    min_prob: Number | None
+
+
 def check(options: Mapping[str, Any], allowed: type) -> None:
     """Refuses a keyword that `allowed` does not list, as Python does for a plain signature."""
     for name in options:
@@ -94,6 +104,7 @@ def reading(options: Mapping[str, Any]) -> dict[str, object]:
         "strict": bool(options.get("strict")),
         "dtd": options.get("dtd"),
         "encoding": options.get("encoding"),
+        "transcript": bool(options.get("transcript")),
     }
 
 

@@ -50,6 +50,7 @@ def query(
         columns: Attributes of each answer or its ancestors, by name, as `{"line": "../@ID"}`.
         approximate: Estimate from random worlds, within `error` with `confidence`, from `seed`.
         format: Read XML as this format, such as `alto`, instead of recognising it.
+        transcript: Read OCR or speech output as its transcript of pages, lines and words.
         rules, scale, floor, strict, dtd, encoding, state_budget, strategy, budget: As the command
             line's flags of these names.
     """

@@ -15,19 +15,20 @@ try:
     import pyarrow
     from pyspark import TaskContext
     from pyspark.sql import DataFrame, types
+    from pyspark.sql.pandas.types import from_arrow_schema
 except ImportError as error:
     raise ImportError("probxml.spark needs PySpark: pip install 'probxml[spark]'") from error
 
-from . import _columns, _native, _options
+from . import _columns, _hits, _native, _options, _search
 from ._errors import ArgumentError, StorageError
-from ._options import AnswerOptions, Kind, Path, ReadOptions, ViewOptions
+from ._options import AnswerOptions, Kind, Path, ReadOptions, SearchOptions, ViewOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from ._native import _Columns, _Files
 
-__all__ = ["definitions", "index", "materialize", "query", "query_views"]
+__all__ = ["definitions", "index", "materialize", "query", "query_views", "search"]
 
 # The key of a view column's metadata, and the version of the table's layout.
 _METADATA = "probxml"
@@ -62,6 +63,37 @@ def query(xpath: str, files: DataFrame, **options: Unpack[AnswerOptions]) -> Dat
             yield from _answer_batches(compiled.each_file(_files(part), reading), options)
 
     return _file_columns(files).mapInArrow(answer, _answer_schema(options))
+
+
+def search(
+    text: str | Iterable[str], files: DataFrame, **options: Unpack[SearchOptions]
+) -> DataFrame:
+    """The hits of a word, a phrase or a list of them in each file, as from `probxml.search`.
+
+    The columns are those of `Hits.to_arrow`, then `warning` and `error`. A bad file, or one that
+    is not recognised text, gives one row with only `file` and `error`.
+    """
+    _options.check(options, SearchOptions)
+    queries, reading = _search.listed(text), _options.reading(options)
+    searching = _search.searching(options, None)
+    _native.Search(queries, searching)
+    _check_reading(reading)
+    schema = _hits.schema(bool(options.get("exact")))
+    for name in ("warning", "error"):
+        schema = schema.append(pyarrow.field(name, pyarrow.string()))
+
+    def find(batches: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.RecordBatch]:
+        prepared = _native.Search(queries, searching)
+        for part in map(_files, _parts(batches)):
+            rows: list[dict[str, object]] = []
+            found = prepared.each_file(part, reading)
+            for (file, _), (hits, warning, error) in zip(part, found, strict=True):
+                own = {"file": file, "warning": warning}
+                rows += (_hits.record(hit, queries) | own for hit in hits)
+                rows += [{"file": file, "error": error}] if error else []
+            yield pyarrow.RecordBatch.from_pylist(rows, schema)
+
+    return _file_columns(files).mapInArrow(find, from_arrow_schema(schema))
 
 
 def materialize(

@@ -6,6 +6,7 @@ use probxml_xml::score_text::Tesseract;
 use super::alto_halves::Halves;
 use super::alto_order::Order;
 use super::context::{Context, UNIT};
+use crate::error::Flaw;
 use crate::letters::SOFT_HYPHEN;
 use crate::numbers::coordinate;
 use crate::summary::Count;
@@ -96,7 +97,7 @@ impl<'a> Attributes<'a> {
         Some([x?, y?, width?, height?])
     }
 
-    fn score(&self, context: &mut Context) -> Result<Option<Fraction>, String> {
+    fn score(&self, context: &mut Context) -> Result<Option<Fraction>, Flaw> {
         self.score.map_or(Ok(None), |text| context.parse_score(text, UNIT))
     }
 }
@@ -124,7 +125,7 @@ impl Alto {
         context: &mut Context,
         (element, name): (usize, &str),
         attributes: impl Iterator<Item = (&'a str, &'a str)>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Flaw> {
         let open = match name {
             "SP" => Open::Other,
             "String" if !self.is_in_word => {
@@ -190,7 +191,7 @@ impl Alto {
         context: &mut Context,
         element: usize,
         own: &Attributes<'_>,
-    ) -> Result<Open, String> {
+    ) -> Result<Open, Flaw> {
         let word = &mut self.word;
         word.content.clear();
         word.content.push_str(own.content.unwrap_or_default().trim());
@@ -216,7 +217,7 @@ impl Alto {
         context: &mut Context,
         name: &str,
         own: &Attributes<'_>,
-    ) -> Result<Open, String> {
+    ) -> Result<Open, Flaw> {
         let content = own.content.unwrap_or_default();
         match (name, self.word.letters.last_mut()) {
             ("ALTERNATIVE", _) => {

@@ -7,7 +7,7 @@ use super::alto::Alto;
 use super::context::Context;
 use super::tree::{Node, Tree};
 use super::{abbyy, emma, hocr, page, simple};
-use crate::error::{Result, TextError};
+use crate::error::{Flaw, Result, TextError};
 use crate::summary::{Count, TranscriptSummary};
 use crate::transcript::{Elements, Transcript};
 
@@ -99,7 +99,7 @@ impl Collector {
         &mut self,
         name: &str,
         attributes: impl Iterator<Item = (&'a str, &'a str)>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Flaw> {
         let element = self.elements.push(self.open.last().copied().unwrap_or(0), name);
         self.open.push(element);
         let is_in_alto = self.alto.as_ref().is_some_and(Alto::is_open);
@@ -165,7 +165,7 @@ impl Collector {
                     name.local(),
                     own.filter_map(|n| Some((document.name(n)?.local(), document.value(n)?))),
                 )
-                .map_err(|message| TextError::Content { path: document.path(node), message })?;
+                .map_err(|flaw| flaw.at(document.path(node)))?;
             }
         }
         let lacks_blanks = !document.knows_blanks() && self.alto.is_none();
@@ -197,10 +197,7 @@ impl Collector {
         if self.is_strict && counts.get(Count::Scaled) > 0 {
             let message =
                 "the scores of some alternatives sum to more than 1, which strict reading refuses";
-            return Err(TextError::Content {
-                path: self.elements.path(0),
-                message: message.into(),
-            });
+            return Err(Flaw::new(message).at(self.elements.path(0)));
         }
         counts.add(Count::Files, 1);
         counts.add(Count::Places, builder.place_count());

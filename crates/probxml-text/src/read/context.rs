@@ -4,7 +4,7 @@ use probxml_model::{Fraction, ParseFractionError};
 use probxml_xml::{ReadOptions, score_text};
 
 use super::tree::Node;
-use crate::error::{Result, TextError, shown};
+use crate::error::{Flaw, Result, shown};
 use crate::summary::Count;
 use crate::weigh::Weigher;
 
@@ -42,7 +42,7 @@ impl Context {
         &mut self,
         text: &str,
         highest: u64,
-    ) -> Result<Option<Fraction>, String> {
+    ) -> Result<Option<Fraction>, Flaw> {
         if self.weigher.is_plain {
             return Ok(None);
         }
@@ -50,11 +50,11 @@ impl Context {
             Err(ParseFractionError::Negative) if self.allows_any_negative => Ok(None),
             other => other,
         };
-        let number = number.map_err(|why| format!("\"{}\" is no score: {why}", shown(text)))?;
+        let number = number.map_err(|why| Flaw::new(format!("\"{}\" is no score: {why}", shown(text))))?;
         let Some(number) = number else {
             match text.trim_ascii() {
                 "" if self.is_strict => {
-                    return Err("a score is empty, which strict reading refuses".into());
+                    return Err(Flaw::new("a score is empty, which strict reading refuses"));
                 }
                 "" => {}
                 _ => self.count(Count::Negative),
@@ -66,9 +66,9 @@ impl Context {
         let highest = self.scale.as_ref().unwrap_or(&usual);
         if number > *highest {
             let (text, highest) = (shown(text), highest.to_decimal());
-            let remedy = probxml_xml::Remedy::Scale;
-            return Err(format!("the score {text} is outside its scale, 0 to {highest}; {remedy}"));
-        }
+            let message = format!("the score {text} is outside its scale, 0 to {highest}");
+return Err(Flaw { message, remedy: Some(probxml_xml::Remedy::Scale) });
+}
         Ok(if highest.is_one() { Some(number) } else { number.checked_div(highest) })
     }
 
@@ -80,6 +80,6 @@ impl Context {
         highest: u64,
     ) -> Result<Option<Fraction>> {
         let parsed = text.map_or(Ok(None), |text| self.parse_score(text, highest));
-        parsed.map_err(|message| TextError::Content { path: node.path(), message })
+        parsed.map_err(|flaw| flaw.at(node.path()))
     }
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::context::{Context, PERCENT, UNIT};
 use super::tree::Node;
-use crate::error::{Result, TextError};
+use crate::error::{Flaw, Result};
 use crate::numbers::around_points;
 use crate::transcript::Site;
 use crate::weigh::{Unscored, Weigher, choose, other_than};
@@ -156,7 +156,7 @@ impl Writer<'_> {
         }
         let message = "this lattice has paths that part and meet at different nodes; only one whose \
                        arcs run side by side from node to node can be a transcript";
-        Err(TextError::Content { path: lattice.path(), message: message.to_owned() })
+        Err(Flaw::new(message).at(lattice.path()))
     }
 }
 

@@ -8,7 +8,7 @@ use probxml_xml::score_text;
 use super::context::{Context, PERCENT, UNIT};
 use super::layout::Leaf;
 use super::tree::{Node, trimmed};
-use crate::error::{Result, TextError, shown};
+use crate::error::{Flaw, Result, shown};
 use crate::summary::Count;
 use crate::weigh::{Candidate, Evidence, LetterScores, Unscored, Weigher, choose, other_than};
 
@@ -225,7 +225,7 @@ impl Alternatives<'_> {
             let cost = cost(reading).filter(|_| !self.context.weigher.is_plain);
             let error = |text| {
                 let message = format!("the nlp \"{}\" is not a number of at least 0", shown(text));
-                TextError::Content { path: reading.path(), message }
+                Flaw::new(message).at(reading.path())
             };
             let score = cost.map(|text| score_text::from_nlp(text).ok_or_else(|| error(text)));
             scores.push(score.transpose()?);

@@ -5,7 +5,7 @@ use probxml_model::{Document, Fraction, Kind, NodeId};
 use super::builder::{Builder, Site};
 use super::elements::Elements;
 use super::model::{NAMESPACE, Page, Source, Transcript};
-use crate::error::{Result, TextError, shown};
+use crate::error::{Flaw, Result, TextError, shown};
 use crate::numbers::{coordinate, coordinates};
 
 /// How deep the choices in a word may nest. Searching recurses this deep.
@@ -34,7 +34,7 @@ struct Parser<'d> {
 
 impl<'d> Parser<'d> {
     fn error(&self, node: NodeId, message: impl Into<String>) -> TextError {
-        TextError::Content { path: self.document.path(node), message: message.into() }
+        Flaw::new(message).at(self.document.path(node))
     }
 
     fn is(&self, node: NodeId, local: &str) -> bool {

@@ -180,6 +180,8 @@ impl<T: Task> Execution<'_, T> {
         let at = &Place { file, rest: Rest::Views(route, &extensions), ..*at };
         let remarks = &stored.info.source.remarks;
         let outcome = match &route.method {
+            #[cfg(feature = "search")]
+            Method::Whole => self.task.on_view(at, extensions[0].document()?, remarks)?,
             Method::Merge => {
                 self.task.on_view(at, probxml_views::merge_provenance(&extensions)?, remarks)?
             }

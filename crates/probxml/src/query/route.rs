@@ -16,6 +16,9 @@ pub(super) enum Method {
     Plan(Plan),
     /// Merges the provenance views, and treats the result as the document.
     Merge,
+    /// Reads the one view, which holds all the text of the document.
+    #[cfg(feature = "search")]
+    Whole,
 }
 
 /// It serves each document that all its views were made from.

@@ -210,7 +210,7 @@ fn choose(
         #[cfg(feature = "search")]
         Need::WholeText => {
             let view = super::whole_text::choose(group).map_err(|reason| (reason, false))?;
-            return Ok((Method::Merge, vec![view]));
+            return Ok((Method::Whole, vec![view]));
         }
     };
     let exact = query.options.evaluation.is_exact();

@@ -3,6 +3,7 @@
 use probxml_model::Document;
 use probxml_text::{TextError, TranscriptReading};
 
+use crate::message::Message;
 use crate::remarks::Remarks;
 use crate::{Error, ErrorKind, Result};
 
@@ -38,6 +39,10 @@ impl From<TextError> for Error {
     fn from(error: TextError) -> Self {
         let kind = match error {
             TextError::Read(error) => return error.into(),
+            TextError::Content { path, message, remedy, .. } => {
+                let message = Message::from(format!("at {path}: {message}")).with_remedy(remedy);
+                return Error::new(ErrorKind::Document, message);
+            }
             _ if error.is_limit() => ErrorKind::Limit,
             TextError::Request(_) => ErrorKind::Query,
             _ => ErrorKind::Document,
