@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use crate::columns::{Chance, chance, possible};
-use crate::failure::{Failure, Notes, Result, notes, warnings};
+use crate::failure::{Notes, Result, exceptions, notes, warnings};
 use crate::options::{Reading, threshold};
 use crate::sources::{Input, Sources, no_content};
 use crate::work::{guarded, run};
@@ -91,8 +91,7 @@ impl Search {
             let hits = self.0.hits(&sources.0)?;
             Ok((hits.iter().map(row).collect(), notes(hits.notes()), hits.failures().to_vec()))
         })?;
-        let failures = failures.into_iter().map(|error| Failure::from(error).exception(py));
-        Ok((rows, notes, failures.collect::<PyResult<_>>()?))
+        Ok((rows, notes, exceptions(py, failures)?))
     }
 
     /// The hit, the choices behind it, and the notes.

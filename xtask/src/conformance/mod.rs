@@ -28,6 +28,7 @@ const BUILT: &[&str] = &[
     "large",
     "order",
     "rewriting",
+    "search",
     "strings",
     "xmark",
 ];

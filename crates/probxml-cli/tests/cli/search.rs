@@ -70,7 +70,8 @@ fn every_form_of_a_file_gives_the_same_hits() {
 #[test]
 fn an_index_of_a_folder_gives_the_hits_of_the_folder() {
     let desk = desk();
-    let search = |source| desk.ok(&format!("probxml search --queries words.txt {source} --format jsonl"));
+    let search =
+        |source| desk.ok(&format!("probxml search --queries words.txt {source} --format jsonl"));
     for flags in ["", "--transcript"] {
         desk.ok(&format!("probxml index scans {flags} -o all.idx"));
         assert_eq!(search("all.idx"), search("scans"), "{flags}");

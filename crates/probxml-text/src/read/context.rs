@@ -50,7 +50,8 @@ impl Context {
             Err(ParseFractionError::Negative) if self.allows_any_negative => Ok(None),
             other => other,
         };
-        let number = number.map_err(|why| Flaw::new(format!("\"{}\" is no score: {why}", shown(text))))?;
+        let number =
+            number.map_err(|why| Flaw::new(format!("\"{}\" is no score: {why}", shown(text))))?;
         let Some(number) = number else {
             match text.trim_ascii() {
                 "" if self.is_strict => {
@@ -67,8 +68,8 @@ impl Context {
         if number > *highest {
             let (text, highest) = (shown(text), highest.to_decimal());
             let message = format!("the score {text} is outside its scale, 0 to {highest}");
-return Err(Flaw { message, remedy: Some(probxml_xml::Remedy::Scale) });
-}
+            return Err(Flaw { message, remedy: Some(probxml_xml::Remedy::Scale) });
+        }
         Ok(if highest.is_one() { Some(number) } else { number.checked_div(highest) })
     }
 

@@ -120,7 +120,9 @@ impl Handler for Listener<'_> {
     #[inline]
     fn start(&mut self, name: Name<'_>, attributes: &[Attribute<'_>]) -> Result<(), Stop> {
         let attributes = attributes.iter().map(|own| (own.name().local(), own.value()));
-        self.collector.start(name.local(), attributes).map_err(|flaw| flaw.remedy.into_iter().fold(Stop::new(flaw.message), Stop::with_remedy))
+        self.collector.start(name.local(), attributes).map_err(|flaw| {
+            flaw.remedy.into_iter().fold(Stop::new(flaw.message), Stop::with_remedy)
+        })
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 //! Their `x_confs` are no probabilities: most alternatives have 0, and many of those are right. So
 //! each reading of a letter gets a weight from its score, its rank and the word's score, and the
 //! weights are scaled to sum to 1. The letter in the word's own text has the weight 1. The constants
-//! are rounded from a maximum-likelihood fit; docs/search.md has the data and the result.
+//! are rounded from a maximum-likelihood fit; docs/search.md names the data.
 
 use probxml_model::Fraction;
 

@@ -14,8 +14,8 @@ const ALL_LINES: [&str; 3] = ["/transcript/page/line", "/transcript/page", "/tra
 
 /// Whether the view is like `/alto` or `/*`, so that a result is the whole document.
 pub(super) fn selects_root(view: &View) -> bool {
-    let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "*_-:".contains(c));
-    view.xpath().strip_prefix('/').is_some_and(is_name)
+    let step = view.xpath().strip_prefix('/').unwrap_or(view.xpath());
+    step.chars().all(|c| c.is_alphanumeric() || "*_-".contains(c))
 }
 
 fn selects_lines(view: &View) -> bool {
