@@ -59,6 +59,10 @@ impl Arithmetic {
         text: &str,
         at: usize,
     ) -> Result<Result<Fraction, probxml_model::ParseFractionError>> {
+        // Most scores are like 0.96, which is too short to be costly.
+        if text.len() <= 5 && text.starts_with("0.") {
+            return Ok(text.parse());
+        }
         if text.len() > limits::NUMBER_LENGTH {
             let most = limits::NUMBER_LENGTH;
             let message = format!(

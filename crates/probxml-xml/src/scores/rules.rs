@@ -129,12 +129,19 @@ impl Rules {
         self.matchers.iter().any(|matcher| {
             matcher.element.name.is_none_or(|element| element == local)
                 || matcher.holder.as_ref().is_some_and(|(holder, _)| holder.name == Some(local))
+                || (matcher.rule.dissolves && matcher.parent == Some(local))
         })
     }
 
     /// Whether the text of the open element with `depth` ancestors is a score.
     pub(super) fn awaits_text(&self, depth: usize) -> bool {
         self.listeners.last().is_some_and(|listener| listener.0 == depth)
+    }
+
+    /// Whether the open element with `depth` ancestors has exclusive children.
+    #[inline]
+    pub(super) fn has_siblings_below(&self, depth: usize) -> bool {
+        self.siblings.last().is_some_and(|siblings| siblings.depth > depth)
     }
 
     pub(super) fn dissolves(&self) -> bool {
@@ -280,6 +287,17 @@ impl Rules {
     /// Alternatives of the format stay in one group when an exclusive rule scores only some of them.
     #[inline]
     pub(super) fn close(&mut self, depth: usize, end: u32) -> Option<Match> {
+        let [only @ Matcher { account: FORMAT, .. }] = &mut self.matchers[..] else {
+            return self.choose(depth, end);
+        };
+        let Candidate { outer, mut member, .. } = self.candidates.pop_if(|c| c.depth == depth)?;
+        (only.innermost, member.nodes.end) = (outer, end);
+        Some(Match { matcher: 0, member, is_exclusive: only.rule.is_exclusive })
+    }
+
+    /// [`close`](Self::close), when there are rules of the user's.
+    #[inline(never)]
+    fn choose(&mut self, depth: usize, end: u32) -> Option<Match> {
         let (mut of_format, mut of_user): (Option<Candidate>, Option<(u8, Candidate)>) =
             (None, None);
         while let Some(candidate) = self.candidates.pop_if(|candidate| candidate.depth == depth) {

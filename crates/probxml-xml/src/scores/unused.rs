@@ -70,7 +70,11 @@ struct Counter {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Unused(Vec<Counter>);
+pub(super) struct Unused {
+    active: Vec<Counter>,
+    /// Those whose name the document has not used yet. Most never cost anything.
+    dormant: Vec<Counter>,
+}
 
 impl Unused {
     /// What one of the user's `rules` reads is not unused.
@@ -94,20 +98,27 @@ impl Unused {
             };
             Counter { element, exceptions, attribute: attribute.map(&mut number), name, count: 0 }
         };
-        Unused(kinds(format).iter().filter(|kind| !is_read(kind)).map(counter).collect())
+        let dormant = kinds(format).iter().filter(|kind| !is_read(kind)).map(counter).collect();
+        Unused { active: Vec::new(), dormant }
+    }
+
+    /// Call it for each name, before its first use.
+    pub(super) fn meet(&mut self, local: u32) {
+        let is_it = |counter: &mut Counter| counter.attribute.or(counter.element) == Some(local);
+        self.active.extend(self.dormant.extract_if(.., is_it));
     }
 
     /// Whether content with this name must not be skipped.
     pub(super) fn looks_at(&self, local: u32, is_attribute: bool) -> bool {
-        self.0.iter().any(|counter| match counter.attribute {
+        self.active.iter().chain(&self.dormant).any(|counter| match counter.attribute {
             Some(attribute) if counter.element.is_none() => is_attribute && attribute == local,
             _ => !is_attribute && counter.element == Some(local),
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn open(&mut self, element: &Opened<'_, '_>) {
-        for counter in &mut self.0 {
+        for counter in &mut self.active {
             if counter.element.is_none_or(|name| name == element.local)
                 && !counter.exceptions.contains(&element.local)
             {
@@ -118,7 +129,7 @@ impl Unused {
     }
 
     pub(super) fn finish(&self, counts: &mut Counts) {
-        for counter in &self.0 {
+        for counter in &self.active {
             match counter.attribute {
                 Some(_) => counts.add_unused(counter.name, counter.count),
                 None => counts.inseparable += counter.count,

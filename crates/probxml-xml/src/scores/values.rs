@@ -78,7 +78,10 @@ impl Values {
         let is_whole = || text.trim_start_matches('+').bytes().all(|byte| byte.is_ascii_digit());
         let outlier = match arithmetic.parse(text, at)? {
             Ok(score) if score <= *top && (habit != Habit::WholePercent || is_whole()) => {
-                let share = score.checked_div(top).unwrap_or(Fraction::ZERO);
+                let share = match rule.scale {
+                    Some(_) => score.checked_div(top).unwrap_or(Fraction::ZERO),
+                    None => score,
+                };
                 return Ok(Value::Probability(if rule.is_complement {
                     share.complement()
                 } else {

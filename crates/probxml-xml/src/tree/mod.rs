@@ -131,6 +131,9 @@ impl Sink for Tree<'_> {
         let name = self.projector.builder.intern(prefix, namespace, local);
         let (local, class) = (self.locals.insert(local).0, self.projector.class(local));
         self.places.make_room(self.locals.len());
+        if let Some(scorer) = &mut self.scorer {
+            scorer.meet(local);
+        }
         Ok(Meaning::Ordinary(Label { name, local, class }))
     }
 

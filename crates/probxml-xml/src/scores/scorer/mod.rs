@@ -1,8 +1,10 @@
 //! Finding the scores while the document is read, also in the parts that are not kept.
 
-use probxml_model::{Document, Fraction};
+mod finish;
 
-use super::counts::{Counts, Method};
+use probxml_model::Fraction;
+
+use super::counts::Method;
 use super::element::{Closed, Opened};
 use super::emma::Emma;
 use super::hocr::Hocr;
@@ -11,14 +13,13 @@ use super::rules::Rules;
 use super::text::Tesseract;
 use super::unused::Unused;
 use super::values::Habit;
-use super::weigh::weigh;
 use super::weights::{FORMAT, Weights};
-use super::{Format, Rule, Scale, ScoreSummary};
-use crate::error::{Cause, Fault, Result, Retry};
+use super::{Format, Rule, Scale};
+use crate::ReadOptions;
+use crate::error::{Result, Retry};
 use crate::interner::Interner;
 use crate::meaning::Attributes;
 use crate::number::Arithmetic;
-use crate::{ReadOptions, Remedy};
 
 /// One way to read a document's scores.
 #[derive(Clone, Copy, Debug)]
@@ -76,6 +77,8 @@ pub(crate) struct Scorer {
     extra: Extra,
     unused: Unused,
     weights: Weights,
+    /// By local name, whether an element is more than a parent to the rules and the format.
+    is_followed: Vec<bool>,
     /// The local name and node index of each open element.
     open: Vec<(u32, u32)>,
 }
@@ -139,6 +142,7 @@ impl Scorer {
             extra,
             unused: Unused::new(format, &options.rules, locals),
             weights: Weights::new(options),
+            is_followed: Vec::new(),
             open: Vec::new(),
         }))
     }
@@ -147,18 +151,30 @@ impl Scorer {
         self.preset.is_some()
     }
 
+    /// Whether an element with this local name may have a score, or say something of others'.
+    fn reads(&self, local: u32) -> bool {
+        self.rules.looks_at(local)
+            || match &self.extra {
+                Extra::None | Extra::Page { .. } => false,
+                Extra::Alto { root, software } => [*root, *software].contains(&local),
+                Extra::Hocr(_) => true,
+                Extra::Emma(emma) => emma.looks_at(local),
+                Extra::ProtXml(protxml) => protxml.looks_at(local),
+            }
+    }
+
+    /// Call it for each name, before its first use.
+    pub(crate) fn meet(&mut self, local: u32) {
+        self.unused.meet(local);
+        self.is_followed.resize(self.is_followed.len().max(local as usize + 1), false);
+        self.is_followed[local as usize] =
+            self.reads(local) || matches!(self.extra, Extra::Emma(_));
+    }
+
     /// Whether a node with this local name might have a score, or be counted. Content without any
     /// such node can be skipped, and the summary is the same.
     pub(crate) fn looks_at(&self, local: u32, is_attribute: bool) -> bool {
-        let is_extra = || match &self.extra {
-            Extra::None | Extra::Page { .. } => false,
-            Extra::Alto { root, software } => [*root, *software].contains(&local),
-            Extra::Hocr(_) => true,
-            Extra::Emma(emma) => emma.looks_at(local),
-            Extra::ProtXml(protxml) => protxml.looks_at(local),
-        };
-        self.unused.looks_at(local, is_attribute)
-            || (!is_attribute && (self.rules.looks_at(local) || is_extra()))
+        self.unused.looks_at(local, is_attribute) || (!is_attribute && self.reads(local))
     }
 
     #[inline]
@@ -190,8 +206,11 @@ impl Scorer {
         self.open.push((local, index));
         let (element, weights) =
             (Opened { local, parent, depth, index, attributes, at }, &mut self.weights);
-        self.rules.open(&element, weights, arithmetic)?;
         self.unused.open(&element);
+        if !self.is_followed[local as usize] {
+            return Ok(());
+        }
+        self.rules.open(&element, weights, arithmetic)?;
         match &mut self.extra {
             Extra::Hocr(hocr) => hocr.open(&element, weights, arithmetic)?,
             Extra::Emma(emma) => emma.open(&element, weights, arithmetic)?,
@@ -232,6 +251,10 @@ impl Scorer {
     ) -> Result<()> {
         let Some((local, start)) = self.open.pop() else { return Ok(()) };
         let (depth, weights) = (self.open.len(), &mut self.weights);
+        if !self.is_followed[local as usize] && !self.rules.has_siblings_below(depth) {
+            weights.layout.close_element(start, is_kept);
+            return Ok(());
+        }
         self.rules.close_children((local, depth), &(start..end), weights, arithmetic)?;
         let found = self.rules.close(depth, end);
         let closed = || {
@@ -258,106 +281,5 @@ impl Scorer {
             Some(found) => self.rules.apply(found, depth, is_kept, weights),
             None => Ok(()),
         }
-    }
-
-    /// Whether a document whose root suggested the format has more to show for it.
-    fn is_confirmed(&self, format: Format, document: &Document) -> bool {
-        let is_used = |local: &str| document.names().iter().any(|name| name.local() == local);
-        let is_marked = || Format::of_names(document.names()) == Some(format);
-        self.weights.counts[FORMAT].scored > 0
-            || match (&self.extra, format) {
-                (Extra::Hocr(hocr), _) => hocr.has_ocr_class,
-                (_, Format::Nlsml) => {
-                    is_marked() || (is_used("interpretation") && is_used("instance"))
-                }
-                (_, Format::Imprecise) => false,
-                _ => is_marked(),
-            }
-    }
-
-    /// Completes the counts of the format. Returns a warning, if it has one.
-    fn finish_format(&mut self) -> Result<Option<Fault>> {
-        let counts = &mut self.weights.counts[FORMAT];
-        self.unused.finish(counts);
-        if let Some(tesseract) = self.rules.tesseract.as_ref().filter(|t| t.ambiguous() > 0) {
-            let is_miswritten = tesseract.is_miswritten();
-            if self.attempt.is_miswritten != Some(is_miswritten) {
-                let fault = Fault::new(0, "Tesseract's scores must be read again");
-                return Err(fault.caused_by(Cause::Retry(Retry::Miswritten(is_miswritten))));
-            } else if is_miswritten {
-                counts.miswritten = tesseract.ambiguous();
-            } else if !tesseract.is_surely_right() {
-                counts.maybe_miswritten = tesseract.ambiguous();
-            }
-        }
-        match &self.extra {
-            Extra::Page { has_levels, .. } => {
-                counts.files_with_levels = u64::from(*has_levels && counts.scored > 0);
-            }
-            Extra::Hocr(hocr) => return Ok(hocr.finish(&mut self.weights)),
-            Extra::Emma(emma) => emma.finish(&mut self.weights),
-            Extra::None | Extra::Alto { .. } | Extra::ProtXml(_) => {}
-        }
-        Ok(None)
-    }
-
-    /// Adds the distributional nodes to the plain document, and says what was done.
-    pub(crate) fn finish(
-        mut self,
-        document: Document,
-        has_choices: bool,
-        warnings: &mut Vec<Fault>,
-    ) -> Result<(Document, Option<Format>, ScoreSummary)> {
-        let _span = tracing::debug_span!("apply_scores", format = self.method.format).entered();
-        warnings.extend(self.weights.values.finish()?);
-        let preset = self
-            .preset
-            .filter(|&(format, is_sure)| is_sure || self.is_confirmed(format, &document));
-        if preset.is_none() && self.weights.counts[FORMAT].elements > 0 {
-            return Err(
-                Fault::new(0, "this document is plain").caused_by(Cause::Retry(Retry::AsPlain))
-            );
-        }
-        if has_choices && let Some(at) = self.weights.first_at {
-            let message = "a rule finds this score, but the document already has distributional \
-                           elements, so it might count twice";
-            return Err(Fault::new(at, message).with_remedy(Remedy::NoRules));
-        }
-        warnings.extend(self.finish_format()?);
-        let mut has_scores =
-            vec![self.weights.counts[FORMAT].scored > 0 || self.rules.replaces_format];
-        for (rule, _, has_found_score) in self.rules.of_user() {
-            has_scores.push(has_found_score);
-            if !has_found_score {
-                warnings.push(Fault::new(
-                    0,
-                    format!("the rule {rule} finds no score in this document"),
-                ));
-            }
-        }
-        warnings.extend(self.weights.warning_of_sums());
-        self.weights.settle_unscored(|account| has_scores[account]);
-        let mut summary = ScoreSummary::default();
-        for (rule, account, _) in self.rules.of_user() {
-            let method = Method {
-                rule: Some(rule.to_string()),
-                format: String::new(),
-                ..self.method.clone()
-            };
-            let counts = std::mem::take(&mut self.weights.counts[account]);
-            let certain = if has_scores[account] { counts.certain } else { 0 };
-            summary.add(&method, &Counts { files: 1, certain, ..counts });
-        }
-        if preset.is_some() {
-            let mut counts =
-                Counts { files: 1, ..std::mem::take(&mut self.weights.counts[FORMAT]) };
-            // One warning then says it all. A user's rule may have given scores to other elements.
-            if !has_scores.contains(&true) {
-                (counts.files_without_scores, counts.certain) = (1, 0);
-            }
-            summary.add(&self.method, &counts);
-        }
-        let document = weigh(document, self.weights.layout.into_wraps())?;
-        Ok((document, preset.map(|(format, _)| format), summary))
     }
 }
