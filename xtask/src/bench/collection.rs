@@ -46,7 +46,7 @@ impl Archive {
 }
 
 fn pages(bench: &Bench) -> usize {
-    bench.megabytes as usize * 200
+    if bench.is_quick { 200 } else { 20_000 }
 }
 
 pub(super) fn run(bench: &mut Bench) -> Result<()> {
@@ -64,26 +64,52 @@ fn lines(run: &Run) -> Result<usize> {
 
 fn whole_processes(bench: &mut Bench, archive: &Archive) -> Result<()> {
     let (folder, index, ripgrep) = (&archive.folder, &archive.index, peers::ripgrep());
-    let header = ["Word", "Hits", "pugixml ms", "ripgrep ms", "Folder ms", "Index, query ms", "Index, search ms"];
+    let header = [
+        "Word",
+        "Hits",
+        "pugixml ms",
+        "ripgrep ms",
+        "Folder ms",
+        "Index, query ms",
+        "Index, search ms",
+    ];
     let (mut table, mut scans, mut gains) = (Table::new(&header), Vec::new(), Vec::new());
     for (rank, word) in RANKS.map(|rank| (rank, word(rank))) {
         let xpath = format!("//String[@CONTENT='{word}']");
-        let (scan, query) = (bench.query("scan", &xpath).arg(folder), bench.query("query", &xpath).arg(index));
-        let search = bench.run(&bench.binary, "search").args(["search", &word, "--format=jsonl"]).arg(index);
-        let pugixml = bench.pugixml.as_ref().map(|peer| bench.run(&peer.program, "pugixml").arg(folder).arg(&xpath));
+        let (scan, query) =
+            (bench.query("scan", &xpath).arg(folder), bench.query("query", &xpath).arg(index));
+        let search =
+            bench.run(&bench.binary, "search").args(["search", &word, "--format=jsonl"]).arg(index);
+        let pugixml = bench
+            .pugixml
+            .as_ref()
+            .map(|peer| bench.run(&peer.program, "pugixml").arg(folder).arg(&xpath));
         let grep = ripgrep.as_ref().map(|peer| {
-            bench.run(&peer.program, "ripgrep").args(["--fixed-strings", &format!("CONTENT=\"{word}\"")]).arg(folder)
+            bench
+                .run(&peer.program, "ripgrep")
+                .args(["--fixed-strings", &format!("CONTENT=\"{word}\"")])
+                .arg(folder)
         });
-        let runs: Vec<&Run> = [&scan, &query, &search].into_iter().chain(&pugixml).chain(&grep).collect();
+        let runs: Vec<&Run> =
+            [&scan, &query, &search].into_iter().chain(&pugixml).chain(&grep).collect();
         let times = race(&runs, bench.rounds.min(3))?;
         ensure!(scan.output()? == query.output()?, "the index and the folder disagree on {word}");
         let counts = runs.iter().map(|run| lines(run)).collect::<Result<BTreeSet<_>>>()?;
         ensure!(counts.len() == 1, "{word} is found in different numbers of places: {counts:?}");
         let pugixml = pugixml.as_ref().map(|_| &times[3]);
         let grep = grep.as_ref().and(times.last());
-        let [theirs, grepped] = [pugixml, grep].map(|times| optional(times.map(|t| millis(t.median()))));
+        let [theirs, grepped] =
+            [pugixml, grep].map(|times| optional(times.map(|t| millis(t.median()))));
         let [scan, query, search] = [0, 1, 2].map(|run| millis(times[run].median()));
-        table.row([format!("rank {}", count(rank)), count(lines(runs[0])?), theirs, grepped, scan, query, search]);
+        table.row([
+            format!("rank {}", count(rank)),
+            count(lines(runs[0])?),
+            theirs,
+            grepped,
+            scan,
+            query,
+            search,
+        ]);
         scans.extend(pugixml.map(|theirs| times[0].over(theirs)));
         if Some(&rank) == RANKS.last() {
             gains.extend(grep.iter().flat_map(|theirs| [1, 2].map(|run| theirs.over(&times[run]))));
@@ -100,7 +126,11 @@ fn whole_processes(bench: &mut Bench, archive: &Archive) -> Result<()> {
     );
     bench.report.section("collection", &table, &note);
     bench.report.target("Time on a folder of pages ÷ pugixml's", Goal::AtMost(0.5), &scans);
-    bench.report.target("Times faster for a rare word in its index than ripgrep", Goal::AtLeast(20.0), &gains);
+    bench.report.target(
+        "Times faster for a rare word in its index than ripgrep",
+        Goal::AtLeast(20.0),
+        &gains,
+    );
     bench.report.target("Size of its index ÷ the XML's", Goal::AtMost(0.35), &[stored / xml]);
     Ok(())
 }
@@ -116,18 +146,28 @@ fn warm_times(output: &str) -> Result<Vec<(f64, usize)>> {
 
 fn top_ten(bench: &mut Bench, archive: &Archive) -> Result<()> {
     let Some(tantivy) = peers::tantivy() else { return Ok(()) };
-    let phrases = [(20, 30), (200, 300)].map(|(first, second)| format!("{} {}", word(first), word(second)));
+    let phrases =
+        [(20, 30), (200, 300)].map(|(first, second)| format!("{} {}", word(first), word(second)));
     let searches = [&RANKS.map(word)[..], &phrases].concat();
     let folder = bench.work.join("tantivy");
     fs::create_dir(&folder)?;
     let script = workspace::root().join("xtask/peers/tantivy_top_ten.py");
-    let theirs = bench.run(&tantivy.program, "tantivy").arg(script).arg(&archive.folder).arg(folder);
+    let theirs =
+        bench.run(&tantivy.program, "tantivy").arg(script).arg(&archive.folder).arg(folder);
     let theirs = theirs.args(searches.iter().map(String::as_str));
     theirs.time()?;
-    let mut ours = workspace::cargo(&["bench", "--quiet", "-p", "probxml-cli", "--bench=top_ten", "--"]);
+    let mut ours = workspace::cargo(&["bench", "--quiet", "-p", "probxml-cli", "--bench=top_ten"]);
+    ours.args(bench.is_quick.then_some("--profile=dev")).arg("--");
     let ours = warm_times(&workspace::output(ours.arg(&archive.index).args(&searches))?)?;
-    let names = ["a common word", "a middling word", "a rare word", "a phrase of common words", "a rare phrase"];
-    let (mut table, mut ratios) = (Table::new(&["Top ten for", "tantivy ms", "probxml ms", "÷ tantivy"]), Vec::new());
+    let names = [
+        "a common word",
+        "a middling word",
+        "a rare word",
+        "a phrase of common words",
+        "a rare phrase",
+    ];
+    let (mut table, mut ratios) =
+        (Table::new(&["Top ten for", "tantivy ms", "probxml ms", "÷ tantivy"]), Vec::new());
     for ((name, ours), theirs) in names.iter().zip(ours).zip(warm_times(&theirs.output()?)?) {
         ensure!(ours.1 >= theirs.1, "tantivy finds more pages for {name} than probxml finds hits");
         ratios.push(ours.0 / theirs.0);
@@ -143,7 +183,10 @@ fn top_ten(bench: &mut Bench, archive: &Archive) -> Result<()> {
 fn one_more_page(folder: &Path, update: &Run, rounds: usize) -> Result<f64> {
     let added = |round| folder.join(format!("added{round}.xml"));
     let times = (0..rounds).map(|round| {
-        fs::write(added(round), format!("<alto><TextLine><String CONTENT='new{round}'/></TextLine></alto>"))?;
+        fs::write(
+            added(round),
+            format!("<alto><TextLine><String CONTENT='new{round}'/></TextLine></alto>"),
+        )?;
         update.time()
     });
     let time = median(times.collect::<Result<Vec<_>>>()?);
@@ -153,19 +196,37 @@ fn one_more_page(folder: &Path, update: &Run, rounds: usize) -> Result<f64> {
 
 fn upkeep(bench: &mut Bench, archive: &Archive, building: f64) -> Result<()> {
     let views = bench.work.join("archive-views");
-    let view = |words: &[&str]| bench.run(&bench.binary, "view").arg("view").args(words.iter().copied());
-    let making = view(&["add", "lines", "//TextLine"]).arg(&archive.folder).arg("--views").arg(&views).time()?;
+    let view =
+        |words: &[&str]| bench.run(&bench.binary, "view").arg("view").args(words.iter().copied());
+    let making = view(&["add", "lines", "//TextLine"])
+        .arg(&archive.folder)
+        .arg("--views")
+        .arg(&views)
+        .time()?;
     let refresh = view(&["refresh"]).arg("--views").arg(&views);
-    let mut table = Table::new(&["Kept up", "Anew ms", "No change ms", "One more page ms", "÷ anew"]);
+    let mut table =
+        Table::new(&["Kept up", "Anew ms", "No change ms", "One more page ms", "÷ anew"]);
     let mut shares = Vec::new();
-    for (name, anew, update) in [("the index", building, archive.update(bench)), ("a view of the lines", making, refresh)] {
+    for (name, anew, update) in
+        [("the index", building, archive.update(bench)), ("a view of the lines", making, refresh)]
+    {
         let unchanged = race(&[&update], bench.rounds)?[0].median();
         let one_more = one_more_page(&archive.folder, &update, bench.rounds)?;
-        table.row([name.to_owned(), millis(anew), millis(unchanged), millis(one_more), ratio(one_more / anew)]);
+        table.row([
+            name.to_owned(),
+            millis(anew),
+            millis(unchanged),
+            millis(one_more),
+            ratio(one_more / anew),
+        ]);
         shares.push(one_more / anew);
     }
     bench.report.section("upkeep", &table, "");
-    bench.report.target("One more page ÷ making the index or view anew", Goal::AtMost(0.05), &shares);
+    bench.report.target(
+        "One more page ÷ making the index or view anew",
+        Goal::AtMost(0.05),
+        &shares,
+    );
     Ok(fs::remove_dir_all(views)?)
 }
 

@@ -2,6 +2,7 @@
 
 mod archive;
 mod auction;
+mod collection;
 mod compare;
 mod generate;
 mod growth;
@@ -79,6 +80,8 @@ enum Section {
     Advised,
     Nested,
     Problog,
+    Collection,
+    CollectionGrowth,
     Shapes,
     Growth,
     Search,
@@ -106,6 +109,8 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Section::Advised => views::advised(&mut bench),
             Section::Nested => views::nested(&mut bench),
             Section::Problog => problog::run(&mut bench),
+            Section::Collection => collection::run(&mut bench),
+            Section::CollectionGrowth => collection::growth(&mut bench),
             Section::Shapes => growth::shapes(&mut bench),
             Section::Growth => growth::run(&mut bench),
             Section::Search => search::run(&mut bench),
@@ -128,6 +133,7 @@ struct Bench {
     /// The size of the main document.
     megabytes: u64,
     rounds: usize,
+    is_quick: bool,
     generated: Vec<((Shape, u64), Pair)>,
     report: Report,
 }
@@ -145,8 +151,8 @@ impl Bench {
         };
         let (megabytes, rounds) = if args.quick { (10, 1) } else { (100, 5) };
         let (pugixml, generated) = (peers::pugixml(&work)?, Vec::new());
-        let report = Report::new();
-        Ok(Bench { binary, pugixml, work, megabytes, rounds, generated, report })
+        let (report, is_quick) = (Report::new(), args.quick);
+        Ok(Bench { binary, pugixml, work, megabytes, rounds, is_quick, generated, report })
     }
 
     fn pair(&mut self, shape: Shape, size: u64) -> Result<Pair> {

@@ -93,7 +93,11 @@ pub(super) fn tantivy() -> Option<Peer> {
     let environment = &workspace::target().join("tantivy");
     let install = || {
         let program = environment.join("bin/python");
-        let version = || output(Command::new(&program).args(["-c", "import tantivy; print(tantivy.__version__)"]));
+        let version = || {
+            output(
+                Command::new(&program).args(["-c", "import tantivy; print(tantivy.__version__)"]),
+            )
+        };
         if version().is_err() {
             output(Command::new("python3").args(["-m", "venv"]).arg(environment))?;
             output(Command::new(&program).args(["-m", "pip", "install", "tantivy"]))?;
