@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::cost::Access;
 use crate::navigation::{divided_route, route};
 use crate::nodes::is_within;
-use crate::problem::{Problem, Source};
+use crate::problem::{Problem, Source, rests};
 use crate::solve::Exponent;
 use crate::{Member, Navigation};
 
@@ -191,11 +191,4 @@ pub(crate) fn related<'a>(problem: &'a Problem, targets: &[Pattern]) -> Vec<&'a 
     let mut sources: Vec<_> = problem.sources_with_ids().filter(contains_a_prefix).collect();
     sources.sort_by_cached_key(|source| problem.cost(source.view, Access::List));
     sources
-}
-
-/// The suffixes of the targets whose prefixes the source contains.
-pub(crate) fn rests(source: &Source, targets: &[Pattern]) -> impl Iterator<Item = Pattern> {
-    targets.iter().flat_map(|target| {
-        source.pattern.contained_prefixes(target).into_iter().map(|depth| target.suffix(depth))
-    })
 }

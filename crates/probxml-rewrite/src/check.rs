@@ -3,10 +3,10 @@
 use probxml_pattern::{Budget, Pattern, PatternError, equivalent};
 use probxml_xpath::Query;
 
-use crate::candidates::{fixes_path, rests};
+use crate::candidates::fixes_path;
 use crate::factors::Factors;
 use crate::navigation::{divided_route, route};
-use crate::problem::{Problem, Source};
+use crate::problem::{Problem, Source, rests};
 use crate::search::Search;
 use crate::single::Finding;
 use crate::solve::multiplies_to;

@@ -2,9 +2,8 @@
 
 use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
 
-use crate::candidates::rests;
 use crate::cost::Access;
-use crate::problem::Problem;
+use crate::problem::{Problem, rests};
 
 /// A union of intersections of compensated views: each is a view and its compensation.
 pub(crate) type Rewriting = Vec<Vec<(usize, Pattern)>>;

@@ -211,3 +211,10 @@ impl<'a> Problem<'a> {
         }
     }
 }
+
+/// The suffixes of the targets whose prefixes the source contains.
+pub(crate) fn rests(source: &Source, targets: &[Pattern]) -> impl Iterator<Item = Pattern> {
+    targets.iter().flat_map(|target| {
+        source.pattern.contained_prefixes(target).into_iter().map(|depth| target.suffix(depth))
+    })
+}

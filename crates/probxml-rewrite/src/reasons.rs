@@ -2,9 +2,8 @@
 
 use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
 
-use crate::candidates::rests;
 use crate::navigation::Obstacle;
-use crate::problem::{Problem, SIMPLIFICATION, Source};
+use crate::problem::{Problem, SIMPLIFICATION, Source, rests};
 use crate::search::Search;
 use crate::single::Finding;
 

@@ -4,12 +4,9 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::Error;
 use crate::blocks::{BLOCK_LEN, checksums_agree, word_at};
 use crate::error::{Damage, Decoded, require};
-
-/// The format version that this release writes, and the latest that it reads.
-pub const FORMAT_VERSION: u16 = 2;
+use crate::{Error, FORMAT_VERSION};
 
 /// How many leading bytes [`has_signature`] needs.
 pub const SIGNATURE_LEN: usize = 8;

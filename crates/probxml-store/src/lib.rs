@@ -29,9 +29,12 @@ pub use atomic::AtomicFile;
 pub use error::Error;
 pub use file_writer::FileWriter;
 pub use folder::Folder;
-pub use frame::{FORMAT_VERSION, Role, SIGNATURE_LEN, has_signature};
+pub use frame::{Role, SIGNATURE_LEN, has_signature};
 pub use load::FileBytes;
 pub use part::Part;
 pub use sections::EncodedPart;
 pub use store::Store;
 pub use writer::Writer;
+
+/// The format version that this release writes, and the latest that it reads.
+pub const FORMAT_VERSION: u16 = 2;

@@ -7,9 +7,11 @@ use probxml_model::{Document, NodeId, Probability};
 use rayon::prelude::*;
 
 use crate::preview::preview;
-use crate::query::Cells;
 use crate::schedule::Cutoff;
 use crate::{Error, EstimateOptions, Note, QueryOptions};
+
+/// For each answer in turn, the value of each column.
+pub(crate) type Cells = Vec<Option<Box<str>>>;
 
 /// Fewer rows than this are sorted on one thread.
 const PARALLEL_SORT: usize = 1 << 13;

@@ -7,11 +7,9 @@ use probxml_views::Extension;
 use probxml_xpath::{self as xpath, Axis, NameTest, Namespace, NodeTest};
 
 use super::task::Rest;
+use crate::answers::Cells;
 use crate::message::{Control, Message};
 use crate::{Error, ErrorKind, QueryOptions, Result};
-
-/// For each answer in turn, the value of each column.
-pub(crate) type Cells = Vec<Option<Box<str>>>;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Columns(Vec<Column>);

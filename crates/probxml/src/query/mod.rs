@@ -27,7 +27,6 @@ use probxml_store::dictionary::Dictionary;
 use probxml_xpath::{self as xpath, Condition};
 use unicode_normalization::UnicodeNormalization;
 
-pub(crate) use columns::Cells;
 pub use options::QueryOptions;
 #[cfg(feature = "search")]
 pub use search::{ExplainedHit, Search};

@@ -14,6 +14,15 @@ use crate::{Error, ErrorKind, Query, Result, View, Views};
 /// An error lists the reasons of at most this many views.
 const MAX_REASONS: usize = 5;
 
+impl Views {
+    /// The plan for the query over the [best group](Self::best_group), or why there is none.
+    pub fn plan(&self, query: &Query) -> rewrite::Report {
+        let (query, options) = (&query.syntax, &query.options.planning);
+        let group: Vec<View> = self.best_group(query, options).iter().cloned().collect();
+        Self::plan_over(&group, query, options)
+    }
+}
+
 /// What is asked of the views.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Need {

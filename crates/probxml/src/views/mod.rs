@@ -2,6 +2,7 @@
 
 mod definition;
 mod folder;
+mod freshness;
 mod metadata;
 mod view;
 
@@ -13,9 +14,10 @@ use probxml_rewrite::{self as rewrite, Report, Verdict};
 
 pub use definition::ViewDefinition;
 pub use folder::ViewFolder;
-pub use view::{Freshness, View};
+pub use freshness::Freshness;
+pub use view::View;
 
-use crate::{Error, Query, Result};
+use crate::{Error, Result};
 
 /// Open views that queries can be answered from. Views are combined only for the documents that
 /// they were all made from, byte for byte.
@@ -67,12 +69,6 @@ impl Views {
         self.sound.iter()
     }
 
-    /// The plan for the query over the [best group](Self::best_group), or why there is none.
-    pub fn plan(&self, query: &Query) -> Report {
-        let (query, options) = (&query.syntax, &query.options.planning);
-        Self::plan_over(&self.best_group(query, options).sound, query, options)
-    }
-
     /// Of the groups of views that were made from the same documents, the one that comes nearest
     /// to a plan for the query.
     pub fn best_group(&self, query: &probxml_xpath::Query, options: &rewrite::Options) -> Views {
@@ -84,7 +80,7 @@ impl Views {
         Views::new(groups.into_iter().next().unwrap_or_default())
     }
 
-    fn plan_over(
+    pub(crate) fn plan_over(
         views: &[View],
         query: &probxml_xpath::Query,
         options: &rewrite::Options,

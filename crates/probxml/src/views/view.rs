@@ -4,7 +4,6 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use probxml_model::Projection;
 use probxml_rewrite::{self as rewrite, ViewKind};
 use probxml_store::{Role, Store};
 use probxml_views::StoredExtension;
@@ -13,36 +12,9 @@ use rayon::prelude::*;
 
 use super::metadata::Summary;
 use crate::files::{FEW_DOCUMENTS, Move, Version, absolute, current_version};
-use crate::gather;
-use crate::input::{Input, Opened};
 use crate::metadata::PartInfo;
-use crate::notes::Notes;
 use crate::reading::{Reader, Settings};
-use crate::remarks::Scoring;
-use crate::upkeep::Earlier;
-use crate::{Error, ErrorKind, Note, ReadOptions, Result, Sources, metadata};
-
-/// Whether a view still matches the files that it was made from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Freshness {
-    /// They have the same bytes.
-    Fresh,
-    /// They have changed, or a folder has gained or lost a file.
-    Stale,
-    /// They cannot be read, or were not files. The view still answers.
-    Detached,
-}
-
-impl fmt::Display for Freshness {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Freshness::Fresh => "fresh",
-            Freshness::Stale => "stale",
-            Freshness::Detached => "detached",
-        })
-    }
-}
+use crate::{Error, ErrorKind, Note, Result, metadata};
 
 /// A stored view: its definition, and its results over one or more documents. Clones share it.
 #[derive(Clone)]
@@ -166,29 +138,6 @@ impl View {
         self.parts().map(drop)
     }
 
-    /// Hashes its files again, and compares.
-    pub fn freshness(&self) -> Freshness {
-        match self.is_fresh() {
-            Ok(true) => Freshness::Fresh,
-            Ok(false) => Freshness::Stale,
-            Err(_) => Freshness::Detached,
-        }
-    }
-
-    fn is_fresh(&self) -> Result<bool> {
-        let sources = self.sources()?;
-        let reader = sources.reader()?;
-        let is_unchecked =
-            self.parts()?.iter().any(|part| part.source.remarks.scoring == Scoring::Unchecked);
-        let (mut sum, mut is_misread) = (0u128, false);
-        for input in gather::documents(&sources.inputs, &reader, &mut Notes::default()) {
-            let (fingerprint, is_corrected) = examine(&input, &reader, is_unchecked)?;
-            sum = sum.wrapping_add(fingerprint);
-            is_misread |= is_unchecked && is_corrected;
-        }
-        Ok(sum == self.fingerprint() && !is_misread)
-    }
-
     /// What the planner needs to know of it.
     pub fn for_planner(&self) -> rewrite::View {
         rewrite::View::new(self.name(), self.definition().clone())
@@ -208,29 +157,6 @@ impl View {
 
     pub(crate) fn store(&self) -> &Store {
         &self.inner.store
-    }
-
-    /// Its files, to be read as they were.
-    pub(super) fn sources(&self) -> Result<Sources> {
-        if self.source_paths().is_empty() {
-            let message = format!(
-                "the view {} was not made from files, so it cannot be refreshed",
-                self.name()
-            );
-            return Err(Error::new(ErrorKind::Argument, message));
-        }
-        let sources = Sources::new().read_options(ReadOptions(self.summary().recipe.read.clone()));
-        let (roots, names) = (self.roots(), &self.summary().names);
-        let mut sources = roots.iter().fold(sources, Sources::path);
-        let aliases = roots.into_iter().zip(names).filter_map(|(root, n)| Some((root, n.clone()?)));
-        sources.aliases = aliases.collect();
-        Ok(sources)
-    }
-
-    /// Its parts, for a view that is to replace it.
-    pub(super) fn as_earlier(&self) -> Option<Earlier> {
-        let parts = self.parts().ok()?.iter().cloned().enumerate().collect();
-        Earlier::new(self.store(), parts, self.moved().is_some(), true)
     }
 
     /// Whether it has so many documents that a query looks only at their folders, and at the files
@@ -276,7 +202,7 @@ impl View {
         self.summary().recipe.paths.iter().flatten().map(|path| &**path)
     }
 
-    fn moved(&self) -> &Move {
+    pub(super) fn moved(&self) -> &Move {
         self.inner.moved.get_or_init(|| {
             Move::new(self.summary().home.as_deref(), self.inner.file.as_deref())
                 .with_folders(self.recorded_roots(), || PartInfo::some_paths(self.store()))
@@ -316,26 +242,6 @@ impl View {
 
     pub(crate) fn extension(&self, part: usize, fingerprint: u128) -> Result<StoredExtension> {
         Ok(StoredExtension::open(self.store(), part, fingerprint)?.with_kind(self.kind()))
-    }
-}
-
-/// The fingerprint of a document, and whether its scoring is corrected. XML must be parsed to tell
-/// the latter, which is done only on demand.
-fn examine(input: &Input, reader: &Reader, parse: bool) -> Result<(u128, bool)> {
-    match input.open(reader)? {
-        Opened::Xml(file, reader) => file.read(|bytes| {
-            let nothing = Projection::new();
-            let read = parse.then(|| reader.read("", bytes, Some(&nothing)));
-            // XML that can no longer be read at all was not read rightly either.
-            let is_same = |read: Result<(_, crate::remarks::Remarks)>| {
-                read.is_ok_and(|(_, remarks)| remarks.scoring == Scoring::Same)
-            };
-            Ok((reader.fingerprint(bytes), !read.is_none_or(is_same)))
-        }),
-        Opened::Document(document) => {
-            let source = document.source_info();
-            Ok((source.record.version.fingerprint, source.remarks.scoring == Scoring::Corrected))
-        }
     }
 }
 
