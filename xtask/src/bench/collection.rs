@@ -63,7 +63,7 @@ fn lines(run: &Run) -> Result<usize> {
 }
 
 fn whole_processes(bench: &mut Bench, archive: &Archive) -> Result<()> {
-    let (folder, index, ripgrep) = (&archive.folder, &archive.index, peers::ripgrep());
+    let (folder, index, ripgrep) = (&archive.folder, &archive.index, peers::ripgrep()?);
     let header = [
         "Word",
         "Hits",
@@ -145,7 +145,7 @@ fn warm_times(output: &str) -> Result<Vec<(f64, usize)>> {
 }
 
 fn top_ten(bench: &mut Bench, archive: &Archive) -> Result<()> {
-    let Some(tantivy) = peers::tantivy() else { return Ok(()) };
+    let Some(tantivy) = peers::tantivy()? else { return Ok(()) };
     let phrases =
         [(20, 30), (200, 300)].map(|(first, second)| format!("{} {}", word(first), word(second)));
     let searches = [&RANKS.map(word)[..], &phrases].concat();

@@ -80,7 +80,7 @@ pub(super) fn problog() -> Result<Option<Peer>> {
     or_skip("ProbLog", "python3 with venv and pip", install())
 }
 
-pub(super) fn ripgrep() -> Option<Peer> {
+pub(super) fn ripgrep() -> Result<Option<Peer>> {
     let find = || {
         let banner = output(Command::new("rg").arg("--version"))?;
         Ok(Peer { program: "rg".into(), version: banner.lines().next().unwrap_or_default().into() })
@@ -89,7 +89,7 @@ pub(super) fn ripgrep() -> Option<Peer> {
 }
 
 /// A Python with tantivy's bindings, which come compiled. They are installed the first time.
-pub(super) fn tantivy() -> Option<Peer> {
+pub(super) fn tantivy() -> Result<Option<Peer>> {
     let environment = &workspace::target().join("tantivy");
     let install = || {
         let program = environment.join("bin/python");
