@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use probxml_model::Probability;
+use probxml_model::{Kind, NodeId, Probability};
 
 use crate::{Document, Error, QueryOptions, Result};
 
@@ -23,9 +23,12 @@ impl World {
         self.0.probability()
     }
 
-    /// Writes the world as ordinary XML, with nothing from the namespace of probxml.
+    /// Writes the world as ordinary XML, with nothing from the namespace of probxml. The white space
+    /// between nodes keeps words apart, so it is written unless the world has no text.
     pub fn write_xml(&self, out: impl Write) -> std::io::Result<()> {
-        probxml_xml::write(&self.0.document().clone().without_persistent_ids(), out)
+        let world = self.0.document().clone().without_persistent_ids();
+        let has_text = world.subtree(NodeId::ROOT).any(|node| world.kind(node) == Kind::Text);
+        probxml_xml::write(&if has_text { world } else { world.without_blanks() }, out)
     }
 }
 
