@@ -28,6 +28,7 @@ const BUILT: &[&str] = &[
     "large",
     "order",
     "rewriting",
+    "scores",
     "search",
     "strings",
     "xmark",
