@@ -39,6 +39,10 @@ pub(crate) struct Reading {
     /// Read OCR or speech output as its transcript: pages, lines and words, the same for every format
     #[arg(long)]
     transcript: bool,
+    /// Take probabilities from this model, which `calibrate` wrote; a model of text implies --transcript
+    #[cfg(feature = "search")]
+    #[arg(long, value_name = "MODEL")]
+    model: Option<PathBuf>,
 }
 
 impl Reading {
@@ -50,6 +54,8 @@ impl Reading {
         options = self.floor.iter().fold(options, |all, floor| all.floor(floor));
         options = self.encoding.iter().fold(options, |all, name| all.encoding(name));
         options = self.dtd.iter().try_fold(options, ReadOptions::dtd)?;
+        #[cfg(feature = "search")]
+        let options = self.model.iter().try_fold(options, ReadOptions::model_file)?;
         let sources =
             Sources::new().read_options(options.strict(self.strict).transcript(self.transcript));
         files.iter().try_fold(sources, |sources, file| {
@@ -71,6 +77,7 @@ impl Reading {
         (texts.chain(self.rule.iter().map(|rule| ("rule", rule))))
             .map(|(flag, text)| valued(flag, text.as_ref()))
             .chain(self.dtd.iter().map(|path| valued("dtd", path.as_os_str())))
+            .chain(self.model().map(|path| valued("model", path.as_os_str())))
             .chain(self.strict.then(|| "--strict".into()))
             .chain(self.transcript.then(|| "--transcript".into()))
             .collect()
@@ -80,9 +87,16 @@ impl Reading {
         self.encoding.as_deref()
     }
 
-    /// Fails if writing to `output` would destroy the DTD.
+    fn model(&self) -> Option<&PathBuf> {
+        #[cfg(feature = "search")]
+        return self.model.as_ref();
+        #[cfg(not(feature = "search"))]
+        None
+    }
+
+    /// Fails if writing to `output` would destroy the DTD or the model.
     pub(crate) fn spare_dtd(&self, output: &Path) -> Result<()> {
-        self.dtd.iter().try_for_each(|dtd| output::spare(dtd, output))
+        self.dtd.iter().chain(self.model()).try_for_each(|input| output::spare(input, output))
     }
 
     /// Reads one document whole, and passes on what the reading said.

@@ -5,6 +5,7 @@
 
 #![cfg(feature = "python")]
 
+mod calibration;
 mod columns;
 mod definitions;
 mod documents;
@@ -20,6 +21,8 @@ mod work;
 
 #[pyo3::pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::calibration::Calibration;
     #[pymodule_export]
     use crate::definitions::{Definition, Folder, materialize_each};
     #[pymodule_export]

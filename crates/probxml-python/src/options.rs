@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use probxml::text::Model;
 use probxml::{Content, EstimateOptions, QueryOptions, ReadOptions, ViewKind, rewrite};
 use pyo3::prelude::*;
 
@@ -18,6 +19,14 @@ pub(crate) struct Reading {
     dtd: Option<PathBuf>,
     encoding: Option<String>,
     transcript: bool,
+    model: Option<GivenModel>,
+}
+
+/// A model's file, or its text.
+#[derive(FromPyObject)]
+enum GivenModel {
+    File(PathBuf),
+    Json((String,)),
 }
 
 impl Reading {
@@ -28,6 +37,13 @@ impl Reading {
         options = self.floor.iter().fold(options, |all, floor| all.floor(floor));
         options = self.encoding.iter().fold(options, |all, name| all.encoding(name));
         options = options.transcript(self.transcript);
+        options = match &self.model {
+            None => options,
+            Some(GivenModel::File(path)) => options.model_file(path)?,
+            Some(GivenModel::Json((text,))) => {
+                options.model(&Model::from_json(text).map_err(probxml::Error::from)?)
+            }
+        };
         Ok(self.dtd.iter().try_fold(options, ReadOptions::dtd)?.strict(self.strict))
     }
 }

@@ -29,6 +29,12 @@ pub enum TextError {
     /// A query or an option cannot be used.
     #[error("{0}")]
     Request(String),
+    /// A model's file is damaged, or from a later release.
+    #[error("{0}")]
+    Model(String),
+    /// No model can be learnt from this truth.
+    #[error("{0}")]
+    Truth(String),
     /// A stated limit was reached.
     #[error("{0}")]
     Limit(String),
@@ -41,6 +47,7 @@ impl TextError {
             TextError::Read(error) => error.is_limit(),
             TextError::Limit(_) => true,
             TextError::NotText | TextError::Content { .. } | TextError::Request(_) => false,
+            TextError::Model(_) | TextError::Truth(_) => false,
         }
     }
 }

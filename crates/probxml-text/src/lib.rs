@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod calibration;
 mod error;
 mod letters;
 mod numbers;
@@ -9,6 +10,9 @@ mod summary;
 mod transcript;
 mod weigh;
 
+pub use calibration::{
+    Bin, Confusion, GroundTruth, HeldOut, Model, ScoreModel, ScoreReport, TextModel, TextReport,
+};
 pub use error::TextError;
 pub use read::TranscriptReading;
 pub use search::{Hit, HitChoice, HitExplanation, HitReading, Search, SearchOptions};

@@ -30,9 +30,18 @@ pub(crate) enum Count {
     IgnoredChoices,
     Inherited,
     UnknownBlanks,
+    Modelled,
+    Unmodelled,
+    OtherFormat,
+    OtherEngine,
+    LacksScores,
+    LacksChoices,
+    UnusedDetail,
+    Unfamiliar,
+    LittleTruth,
 }
 
-const COUNTS: [(Count, &str); 21] = [
+const COUNTS: [(Count, &str); 30] = [
     (Count::Files, "files"),
     (Count::FilesWithoutScores, "files_without_scores"),
     (Count::Places, "places"),
@@ -54,6 +63,15 @@ const COUNTS: [(Count, &str); 21] = [
     (Count::IgnoredChoices, "ignored_choices"),
     (Count::Inherited, "inherited"),
     (Count::UnknownBlanks, "unknown_blanks"),
+    (Count::Modelled, "modelled"),
+    (Count::Unmodelled, "unmodelled"),
+    (Count::OtherFormat, "other_format"),
+    (Count::OtherEngine, "other_engine"),
+    (Count::LacksScores, "lacks_scores"),
+    (Count::LacksChoices, "lacks_choices"),
+    (Count::UnusedDetail, "unused_detail"),
+    (Count::Unfamiliar, "unfamiliar"),
+    (Count::LittleTruth, "little_truth"),
 ];
 
 /// The counts for one file, while it is read.
@@ -141,7 +159,7 @@ fn remark(format: &str, count: Count, get: impl Fn(Count) -> u64) -> Option<Rema
     };
     let (note, warning) = (|t| Remark::note(text(t)), |t| Remark::warning(text(t)));
     Some(match count {
-        Count::Files if get(Count::Scores) == 0 => return None,
+        Count::Files if get(Count::Scores) == 0 || get(Count::Modelled) == files => return None,
         Count::Files => note(
             "read as FORMAT: each reading has its score as its probability, and what the scores \
              leave over is some other word or letter",
@@ -154,6 +172,33 @@ fn remark(format: &str, count: Count, get: impl Fn(Count) -> u64) -> Option<Rema
             "# of {files} FORMAT files {{has|have}} no scores, so a probability of 1 there is no evidence"
         ))),
         Count::Places | Count::Scores => return None,
+        Count::Modelled => note("read as FORMAT, with a model that gives each word its readings and their probabilities"),
+        Count::Unmodelled => warning(
+            "SOME {has|have} a correction, or alternatives of a kind that a model does not take, and \
+             {is|are} weighed as without the model",
+        ),
+        Count::OtherFormat => warning("the model was not learnt from FORMAT, so its probabilities may be off in # {file|files}"),
+        Count::OtherEngine => warning(
+            "# FORMAT {file comes|files come} from another recogniser or version than the model was \
+             learnt from, so its probabilities there are not calibrated",
+        ),
+        Count::LacksScores => warning(
+            "# FORMAT {file has|files have} no scores, unlike those that the model was learnt from; it \
+             judges by the text alone, less well than its report says",
+        ),
+        Count::LacksChoices => warning(
+            "# FORMAT {file has|files have} no character choices, unlike those that the model was \
+             learnt from; it judges without them, less well than its report says",
+        ),
+        Count::UnusedDetail => warning(
+            "# FORMAT {file has|files have} scores or character choices of a kind that the model was \
+             not learnt with, and does not use",
+        ),
+        Count::Unfamiliar => warning(
+            "in # FORMAT {file|files}, far fewer words are known to the model than in those that it \
+             was learnt from; if the language or the print is another, its probabilities are not calibrated",
+        ),
+        Count::LittleTruth => warning("the model was learnt from too little truth for probabilities to rely on"),
         Count::Negative => warning("# FORMAT {score is|scores are} negative, which means unknown"),
         Count::Certain => {
             warning("in FORMAT, # {word, letter or line has|words, letters or lines have} no score, and {counts|count} as certain")

@@ -54,7 +54,7 @@ pub use reading::Reading;
 pub use remark::{Remark, Remedy};
 #[doc(hidden)]
 pub use scores::text as score_text;
-pub use scores::{Floor, Format, Rule, Scale, ScoreSummary};
+pub use scores::{Floor, Format, Rule, Scale, ScoreMap, ScoreSummary};
 pub use write::{write, write_indented, write_subtree};
 
 /// The namespace of `mux`, `ind`, `det`, `exp` and their attributes.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Encoding, Floor, Format, Rule, Scale};
+use crate::{Encoding, Floor, Format, Rule, Scale, ScoreMap};
 
 /// Options for [`read`](crate::read). By default the format and the encoding are recognised.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -11,6 +11,7 @@ pub struct ReadOptions {
     pub(crate) rules: Vec<Rule>,
     pub(crate) scale: Option<Scale>,
     pub(crate) floor: Option<Floor>,
+    pub(crate) score_map: Option<ScoreMap>,
     pub(crate) strict: bool,
     pub(crate) dtd: Option<Arc<str>>,
     pub(crate) encoding: Option<Encoding>,
@@ -50,6 +51,13 @@ impl ReadOptions {
     #[must_use]
     pub fn floor(mut self, floor: Floor) -> Self {
         self.floor = Some(floor);
+        self
+    }
+
+    /// Passes each score through a map, before any floor.
+    #[must_use]
+    pub fn score_map(mut self, map: ScoreMap) -> Self {
+        self.score_map = Some(map);
         self
     }
 
@@ -93,6 +101,11 @@ impl ReadOptions {
     /// The floor that was set.
     pub fn given_floor(&self) -> Option<&Floor> {
         self.floor.as_ref()
+    }
+
+    /// The map of scores that was set.
+    pub fn given_score_map(&self) -> Option<&ScoreMap> {
+        self.score_map.as_ref()
     }
 
     /// Whether reading is [strict](Self::strict).

@@ -29,6 +29,8 @@
 
 mod advise;
 mod answers;
+#[cfg(feature = "search")]
+mod calibration;
 mod check;
 mod collection;
 mod document;
@@ -41,6 +43,7 @@ mod indexing;
 mod input;
 mod message;
 mod metadata;
+mod model_text;
 mod notes;
 pub mod overwriting;
 mod preview;
@@ -70,6 +73,8 @@ pub use probxml_xpath as xpath;
 
 pub use advise::{Advice, Proposal, advise};
 pub use answers::{Answer, AnswerIter, Answers, AnyAnswer};
+#[cfg(feature = "search")]
+pub use calibration::{Calibration, Report, calibrate};
 pub use check::Checked;
 pub use document::Document;
 pub use error::{Error, ErrorKind, Result};

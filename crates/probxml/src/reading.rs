@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128_with_seed};
 
 use crate::message::{Control, Message};
+use crate::model_text::ModelText;
 use crate::remarks::Remarks;
 use crate::{Error, ErrorKind, Result};
 
@@ -29,6 +30,8 @@ pub(crate) struct Settings {
     floor: Option<String>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(crate) transcript: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) model: Option<ModelText>,
 }
 
 impl Settings {
@@ -43,7 +46,30 @@ impl Settings {
     }
 
     fn seed(&self) -> u64 {
-        xxh3_64(&serde_json::to_vec(self).unwrap_or_default())
+        match &self.model {
+            Some(model) => Settings { model: None, ..self.clone() }.seed() ^ model.hash(),
+            None => xxh3_64(&serde_json::to_vec(self).unwrap_or_default()),
+        }
+    }
+
+    /// Whether they have a model of recognised text, which makes every reading a transcript.
+    pub(crate) fn has_text_model(&self) -> bool {
+        self.model.as_ref().is_some_and(ModelText::is_of_text)
+    }
+
+    #[cfg(feature = "search")]
+    pub(crate) fn text_model(&self) -> Option<&probxml_text::TextModel> {
+        self.model.as_ref()?.text_model()
+    }
+
+    /// Words for which scores they read, in a document of this format.
+    #[cfg(feature = "search")]
+    pub(crate) fn read_as(&self, format: probxml_xml::Format) -> String {
+        let scores =
+            if self.has_rules() { self.rules.join(" and ") } else { format.name().to_owned() };
+        self.scale
+            .as_ref()
+            .map_or(scores.clone(), |scale| format!("{scores} on a scale of {scale}"))
     }
 }
 
@@ -86,7 +112,7 @@ impl ReadOptions {
     /// every OCR and speech format. It needs the feature `search`.
     #[must_use]
     pub fn transcript(mut self, transcript: bool) -> Self {
-        self.0.transcript = transcript;
+        self.0.transcript = transcript || self.0.has_text_model();
         self
     }
 
@@ -150,6 +176,9 @@ impl Reader {
         if let Some(dtd) = &settings.dtd {
             options = options.dtd(dtd.as_str());
         }
+        if let Some(model) = &settings.model {
+            options = model.added_to(options)?;
+        }
         Ok(Reader { options, settings: settings.clone(), seed: settings.seed() })
     }
 
@@ -168,7 +197,12 @@ impl Reader {
         let _span = tracing::info_span!("read", file = name, bytes = bytes.len()).entered();
         if self.settings.transcript {
             #[cfg(feature = "search")]
-            return crate::search::read_as_document(name, bytes, &self.options);
+            return crate::search::read_as_document(
+                name,
+                bytes,
+                &self.options,
+                self.settings.text_model(),
+            );
             #[cfg(not(feature = "search"))]
             return Err(Error::new(ErrorKind::Argument, "transcripts need the feature `search`"));
         }
@@ -177,6 +211,12 @@ impl Reader {
             None => probxml_xml::read(bytes, &self.options),
         };
         let reading = reading.map_err(|error| Error::from(error).in_file(name))?;
+        #[cfg(feature = "search")]
+        if let Some(model) = &self.settings.model {
+            model
+                .check_read_as(&self.settings.read_as(reading.format()))
+                .map_err(|e| e.in_file(name))?;
+        }
         let remarks = Remarks::new(name, &reading);
         Ok((reading.into_document(), remarks))
     }

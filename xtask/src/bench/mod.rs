@@ -2,6 +2,7 @@
 
 mod archive;
 mod auction;
+mod calibration;
 mod collection;
 mod compare;
 mod generate;
@@ -52,6 +53,9 @@ pub(crate) struct Args {
     /// Time this probxml, and build none
     #[arg(long, value_name = "PATH")]
     binary: Option<PathBuf>,
+    /// The recognised lines with their truth, for the calibration sections
+    #[arg(long, value_name = "FILE", default_value = "../shared/data/archiscribe.tar.gz")]
+    archiscribe: PathBuf,
     /// Only compare with this older probxml, case by case, and leave the docs alone
     #[arg(long, value_name = "PATH", conflicts_with = "only")]
     against: Option<PathBuf>,
@@ -85,6 +89,8 @@ enum Section {
     Shapes,
     Growth,
     Search,
+    Calibration,
+    CalibrationCost,
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
@@ -112,6 +118,8 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Section::Collection => collection::run(&mut bench),
             Section::CollectionGrowth => collection::growth(&mut bench),
             Section::Shapes => growth::shapes(&mut bench),
+            Section::Calibration => calibration::accuracy(&mut bench),
+            Section::CalibrationCost => calibration::cost(&mut bench),
             Section::Growth => growth::run(&mut bench),
             Section::Search => search::run(&mut bench),
         }?;
@@ -127,6 +135,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
 /// What the sections share.
 struct Bench {
     binary: PathBuf,
+    archiscribe: PathBuf,
     pugixml: Option<Peer>,
     /// For documents and outputs, all made in this run.
     work: PathBuf,
@@ -152,7 +161,18 @@ impl Bench {
         let (megabytes, rounds) = if args.quick { (10, 1) } else { (100, 5) };
         let (pugixml, generated) = (peers::pugixml(&work)?, Vec::new());
         let (report, is_quick) = (Report::new(), args.quick);
-        Ok(Bench { binary, pugixml, work, megabytes, rounds, is_quick, generated, report })
+        let archiscribe = args.archiscribe.clone();
+        Ok(Bench {
+            binary,
+            archiscribe,
+            pugixml,
+            work,
+            megabytes,
+            rounds,
+            is_quick,
+            generated,
+            report,
+        })
     }
 
     fn pair(&mut self, shape: Shape, size: u64) -> Result<Pair> {

@@ -125,9 +125,14 @@ impl Report {
     }
 
     /// Rewrites what was measured, and keeps the other tables and targets.
-    pub(super) fn write(self, docs: &Path) -> Result<()> {
+    pub(super) fn write(mut self, docs: &Path) -> Result<()> {
         if let Some(svg) = &self.plot {
             fs::write(docs.join("performance.svg"), svg)?;
+        }
+        for (marker, text) in self.sections.extract_if(.., |own| own.0.starts_with("calibration")) {
+            let mut page = fs::read_to_string(docs.join("calibration.md"))?;
+            page.replace_range(between(&page, marker)?, &format!("\n\n{text}\n\n"));
+            fs::write(docs.join("calibration.md"), page)?;
         }
         let page = docs.join("performance.md");
         Ok(fs::write(&page, self.update(fs::read_to_string(&page)?)?)?)
@@ -153,7 +158,7 @@ impl Report {
 
 fn between(page: &str, marker: &str) -> Result<std::ops::Range<usize>> {
     let opening = format!("<!-- bench: {marker} -->");
-    let missing = || format!("docs/performance.md lacks {opening} or its end");
+    let missing = || format!("the page in docs/ lacks {opening} or its end");
     let start = page.find(&opening).with_context(missing)? + opening.len();
     Ok(start..start + page[start..].find("<!-- end -->").with_context(missing)?)
 }

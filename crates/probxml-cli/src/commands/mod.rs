@@ -1,6 +1,8 @@
 //! One module for each command: its flags, its help, and what it does.
 
 mod advise;
+#[cfg(feature = "search")]
+mod calibrate;
 mod draw;
 mod explain;
 #[cfg(feature = "search")]
@@ -26,6 +28,8 @@ pub(crate) enum Command {
     Query(query::Query),
     #[cfg(feature = "search")]
     Search(search::Search),
+    #[cfg(feature = "search")]
+    Calibrate(calibrate::Calibrate),
     #[command(subcommand)]
     View(view::View),
     Plan(plan::Plan),
@@ -50,6 +54,8 @@ impl Command {
             Command::Query(command) => command.run(),
             #[cfg(feature = "search")]
             Command::Search(command) => command.run(),
+            #[cfg(feature = "search")]
+            Command::Calibrate(command) => command.run(),
             Command::View(command) => command.run(),
             Command::Plan(command) => command.run(),
             Command::Pattern(command) => command.run(),

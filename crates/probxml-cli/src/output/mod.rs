@@ -2,6 +2,8 @@
 
 mod answers;
 #[cfg(feature = "search")]
+pub(crate) mod calibration;
+#[cfg(feature = "search")]
 pub(crate) mod hits;
 pub(crate) mod json;
 pub(crate) mod shell;

@@ -1,6 +1,7 @@
 //! The command, as a user meets it.
 #![cfg(unix)]
 
+mod calibration;
 mod collections;
 mod documents;
 mod examples;

@@ -8,6 +8,7 @@
 
 from . import _native
 from ._answers import Answer, Answers
+from ._calibration import Calibration, calibrate
 from ._chance import Chance, Estimate
 from ._documents import Document, Source
 from ._errors import (
@@ -38,6 +39,7 @@ __all__ = [
     "Answer",
     "Answers",
     "ArgumentError",
+    "Calibration",
     "Chance",
     "Choice",
     "Document",
@@ -67,6 +69,7 @@ __all__ = [
     "ViewFolder",
     "World",
     "any_answer",
+    "calibrate",
     "explain",
     "explain_hit",
     "index",

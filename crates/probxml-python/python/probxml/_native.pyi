@@ -9,6 +9,7 @@ from ._errors import Error
 
 __all__ = [
     "VERSION",
+    "Calibration",
     "Definition",
     "Document",
     "Folder",
@@ -67,6 +68,12 @@ class Sources:
     def reporting(self, report: _Report) -> Sources: ...
     def write_index(self, path: str, is_piece: bool) -> tuple[tuple[int, int, int, int], _Notes, list[Error]]: ...
     def check_options(self) -> None: ...
+
+@final
+class Calibration:
+    def __new__(cls, sources: Sources, truth: str) -> Self: ...
+    def parts(self) -> tuple[str, str, _Notes]: ...
+    def save(self, path: str) -> int: ...
 
 @final
 class Document:

@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict, runtime_checkable
 
 from ._chance import Estimate
 from ._errors import ArgumentError
@@ -13,6 +13,14 @@ from ._errors import ArgumentError
 Path: TypeAlias = str | os.PathLike[str]
 Number: TypeAlias = float | Fraction | Decimal | str
 Kind: TypeAlias = Literal["plain", "copy", "provenance"]
+
+
+@runtime_checkable
+class Model(Protocol):
+    """What `calibrate` returns."""
+
+    def to_json(self) -> str:
+        """The text of the model's file."""
 
 
 class ReadOptions(TypedDict, total=False):
@@ -26,6 +34,7 @@ class ReadOptions(TypedDict, total=False):
     dtd: Path | None
     encoding: str | None
     transcript: bool
+    model: Path | Model | None
 
 
 class PlanOptions(TypedDict, total=False):
@@ -96,6 +105,7 @@ def whole(name: str, value: int) -> int:
 
 def reading(options: Mapping[str, Any]) -> dict[str, object]:
     """The options for reading XML, with their defaults."""
+    model = options.get("model")
     return {
         "format": options.get("format"),
         "rules": _strings(options.get("rules")),
@@ -105,6 +115,7 @@ def reading(options: Mapping[str, Any]) -> dict[str, object]:
         "dtd": options.get("dtd"),
         "encoding": options.get("encoding"),
         "transcript": bool(options.get("transcript")),
+        "model": (model.to_json(),) if isinstance(model, Model) else model,
     }
 
 

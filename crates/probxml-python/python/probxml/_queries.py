@@ -51,6 +51,7 @@ def query(
         approximate: Estimate from random worlds, within `error` with `confidence`, from `seed`.
         format: Read XML as this format, such as `alto`, instead of recognising it.
         transcript: Read OCR or speech output as its transcript of pages, lines and words.
+        model: What `calibrate` returned, or its file. A model of text implies `transcript`.
         rules, scale, floor, strict, dtd, encoding, state_budget, strategy, budget: As the command
             line's flags of these names.
     """

@@ -262,6 +262,11 @@ impl Alto {
                 self.order.end(block, builder.line_count());
             }
             Some(Open::Software) => {
+                if let Some(own) =
+                    context.weigher.observations.as_mut().filter(|o| o.engine.is_empty())
+                {
+                    own.engine.clone_from(&self.software);
+                }
                 let named = Tesseract::named(&std::mem::take(&mut self.software));
                 self.is_miswritten =
                     self.is_miswritten.or(named.as_ref().map(Tesseract::is_miswritten));

@@ -7,8 +7,9 @@ use super::alto::Alto;
 use super::context::Context;
 use super::tree::{Node, Tree};
 use super::{abbyy, emma, hocr, page, simple};
+use crate::calibration::{Observations, Observed};
 use crate::error::{Flaw, Result, TextError};
-use crate::summary::{Count, TranscriptSummary};
+use crate::summary::{Count, Counts};
 use crate::transcript::{Elements, Transcript};
 
 /// How deep elements may nest, outside ALTO. The readers recurse this deep.
@@ -63,6 +64,27 @@ const MINI_OCR: TreeFormat = TreeFormat {
     is_marker: simple::is_mini_ocr,
     read: simple::read_mini_ocr,
 };
+
+/// A file that has been read.
+pub(super) struct Collected {
+    pub(super) transcript: Transcript,
+    /// Of its format.
+    pub(super) title: &'static str,
+    pub(super) counts: Counts,
+    /// Its words, if they were noted for a model and not weighed.
+    pub(super) observed: Option<Observed>,
+}
+
+/// The program that a file names as its writer.
+fn engine(root: Node<'_>) -> Option<String> {
+    root.subtree().take(100).find_map(|node| match node.name() {
+        "meta" if node.attribute("name") == Some("ocr-system") => {
+            node.attribute("content").map(Into::into)
+        }
+        "Creator" => Some(node.text().into()),
+        _ => node.attribute("producer").map(Into::into),
+    })
+}
 
 #[derive(Debug)]
 pub(super) struct Collector {
@@ -185,7 +207,13 @@ impl Collector {
         }
     }
 
-    pub(super) fn finish(mut self) -> Result<(Transcript, TranscriptSummary)> {
+    /// Notes each word for a model, in place of weighing it.
+    pub(super) fn observing(mut self, is_observing: bool) -> Self {
+        self.context.weigher.observations = is_observing.then(Observations::default);
+        self
+    }
+
+    pub(super) fn finish(mut self) -> Result<Collected> {
         let title = match self.alto.take() {
             Some(alto) => {
                 alto.finish(&mut self.context);
@@ -206,7 +234,10 @@ impl Collector {
             counts.clear(Count::Certain);
             counts.add(Count::FilesWithoutScores, usize::from(self.format != Format::Plain));
         }
-        Ok((builder.finish(self.elements), TranscriptSummary::of(title, &counts)))
+        let transcript = builder.finish(self.elements);
+        let observed =
+            self.context.weigher.observations.map(|own| Observed::new(&transcript, own, title));
+        Ok(Collected { transcript, title, counts, observed })
     }
 
     fn read_tree(&mut self) -> Result<&'static str> {
@@ -220,6 +251,9 @@ impl Collector {
             return Err(TextError::Limit(format!(
                 "limit on nesting reached: recognised text is read from elements at most {DEEPEST} deep"
             )));
+        }
+        if let Some(observations) = &mut self.context.weigher.observations {
+            observations.engine = engine(root).unwrap_or_default();
         }
         (format.read)(&mut self.context, root)?;
         Ok(format.title)

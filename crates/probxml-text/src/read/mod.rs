@@ -19,3 +19,4 @@ mod simple;
 mod tree;
 
 pub use reading::TranscriptReading;
+pub(crate) use reading::observe;

@@ -67,6 +67,20 @@ impl Search {
         &self.options
     }
 
+    /// The longest term of each query, and the most other words that a match can span. `None` if a
+    /// query has only patterns.
+    pub(crate) fn longest_terms(&self) -> Option<(Vec<&str>, usize)> {
+        let longest = self.terms.iter().map(|terms| {
+            let words = terms.iter().filter_map(|term| match term {
+                Term::Word(word) => Some(word.as_str()),
+                Term::Pattern(_) => None,
+            });
+            words.max_by_key(|word| word.chars().count())
+        });
+        let others = self.terms.iter().map(|terms| terms.len() - 1).max().unwrap_or(0);
+        Some((longest.collect::<Option<_>>()?, others * (usize::from(self.gap) + 1)))
+    }
+
     /// The hits in a transcript, the most probable first, and equal ones in reading order.
     pub fn find(&self, transcript: &Transcript) -> Result<Vec<Hit>, TextError> {
         let _span = tracing::debug_span!("search", places = transcript.places.len()).entered();

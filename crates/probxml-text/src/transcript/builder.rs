@@ -150,6 +150,15 @@ impl Builder {
         self.push(Piece::Spelled { text, also });
     }
 
+    /// Begins an empty place with a text that stays a piece of its own, and returns its index.
+    #[inline]
+    pub(crate) fn whole_text(&mut self, text: &str, also: &str) -> Option<usize> {
+        let piece = self.last_place().pieces.is_empty().then_some(self.transcript.pieces.len())?;
+        self.spelled(text, also);
+        self.is_in_text = false;
+        Some(piece)
+    }
+
     /// Opens a choice. It must get at least one reading, and their probabilities must sum to 1.
     #[inline]
     pub(crate) fn open_choice(&mut self) {

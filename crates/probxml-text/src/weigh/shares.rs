@@ -5,6 +5,7 @@ use probxml_xml::{Format, ReadOptions};
 use smallvec::SmallVec;
 
 use super::evidence::Unscored;
+use crate::calibration::Observations;
 use crate::summary::{Count, Counts};
 use crate::transcript::Builder;
 
@@ -19,6 +20,8 @@ pub(crate) struct Weigher {
     /// Scores are ignored, so the recogniser's own text is certain.
     pub(crate) is_plain: bool,
     floor: Option<Fraction>,
+    /// With a model, words are noted here, and weighed once all are known.
+    pub(crate) observations: Option<Observations>,
 }
 
 /// The probabilities of some readings, and the rest to 1.
@@ -32,6 +35,7 @@ impl Weigher {
         Weigher {
             builder: Builder::default(),
             counts: Counts::default(),
+            observations: None,
             is_plain: options.given_format() == Format::Plain,
             floor: options
                 .given_floor()

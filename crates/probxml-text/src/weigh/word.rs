@@ -31,6 +31,9 @@ impl Weigher {
     /// the only scores; else the readings of the whole.
     #[inline]
     pub(crate) fn weigh(&mut self, evidence: &Evidence<'_>) {
+        if self.observations.as_mut().is_some_and(|own| own.note(&mut self.builder, evidence)) {
+            return;
+        }
         let letters = &evidence.letters;
         if letters.is_empty() {
             return self.by_readings(evidence, None);

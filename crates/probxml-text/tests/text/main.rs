@@ -1,6 +1,7 @@
 //! Tests of transcripts and search.
 
 mod alto;
+mod calibration;
 mod extremes;
 mod formats;
 mod oracle;

@@ -24,6 +24,8 @@ pub(super) struct Method {
     pub(super) scale: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub(super) floor: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(super) is_mapped: bool,
 }
 
 /// Unless they say otherwise, the fields count elements.

@@ -13,6 +13,7 @@ mod emma;
 mod format;
 mod hocr;
 mod layout;
+mod map;
 mod protxml;
 mod rule;
 mod rule_path;
@@ -28,6 +29,7 @@ mod weights;
 
 pub use bounds::{Floor, Scale};
 pub use format::Format;
+pub use map::ScoreMap;
 pub use rule::Rule;
 pub(crate) use scorer::{Attempt, Scorer};
 pub use summary::ScoreSummary;

@@ -32,6 +32,8 @@ impl Entry {
 
     pub(super) fn remarks(&self) -> Vec<Remark> {
         let mut remarks = Vec::from_iter(self.method_note());
+        let mapped = "each score is first turned into a probability by the model's map";
+        remarks.extend(self.method.is_mapped.then(|| Remark::note(mapped)));
         remarks.extend(self.no_scores());
         remarks.extend(self.missing_and_low_scores());
         remarks.extend(self.changed_scores());

@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use probxml_model::Fraction;
 
-use super::Rule;
 use super::counts::Counts;
 use super::layout::{Layout, Weighted};
 use super::values::{Habit, Value, Values};
+use super::{Rule, ScoreMap};
 use crate::error::{Fault, Result, Tally};
 use crate::number::{Arithmetic, shown_sum};
 use crate::{ReadOptions, Remedy};
@@ -47,6 +47,7 @@ pub(super) const FORMAT: Account = 0;
 pub(super) struct Weights {
     strict: bool,
     floor: Option<Fraction>,
+    map: Option<ScoreMap>,
     pub(super) values: Values,
     pub(super) layout: Layout,
     pub(super) counts: Vec<Counts>,
@@ -66,6 +67,7 @@ impl Weights {
         Weights {
             strict: options.strict,
             floor: floor.map(|floor| floor.probability().clone()).filter(|floor| !floor.is_zero()),
+            map: options.score_map.clone(),
             values: Values::new(options.strict),
             layout: Layout::default(),
             counts: vec![Counts::default(); accounts],
@@ -98,13 +100,16 @@ impl Weights {
         Ok(None)
     }
 
-    /// Counts an element, and lifts its score to the floor. Call it once, before it is added.
+    /// Counts an element, maps its score and lifts it to the floor. Call it once, before it is added.
     #[inline]
     pub(super) fn admit(&mut self, member: &mut Member, account: Account) {
         let counts = &mut self.counts[account];
         counts.elements += 1;
         let Some(score) = &mut member.score else { return };
         counts.scored += 1;
+        if let Some(map) = &self.map {
+            *score = map.apply(score);
+        }
         match &self.floor {
             Some(floor) if *score < *floor => {
                 (*score, member.is_floored) = (floor.clone(), true);

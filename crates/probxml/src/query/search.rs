@@ -1,6 +1,7 @@
 //! Search as a task, so that it finds its documents as a query does.
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
 use probxml_model::{Document, NodeId, Projection};
 use probxml_store::dictionary::{Dictionary, Postings};
@@ -80,7 +81,12 @@ impl Search {
 
     /// The hits, and the explanation of the first if that is the goal.
     fn run(&self, sources: &Sources, goal: Goal<'_>) -> Result<(Hits, Option<HitExplanation>)> {
-        let task = FindHits { search: &self.search, goal, nothing: Projection::new() };
+        let task = FindHits {
+            search: &self.search,
+            fast_model: OnceLock::new(),
+            goal,
+            nothing: Projection::new(),
+        };
         let (sources, top) = (for_search(sources), self.search.options().given_top());
         let (mut all, mut best) = (Hits::default(), None::<HitExplanation>);
         let (mut searched, mut skipped) = (0, Vec::new());
@@ -139,7 +145,7 @@ pub struct ExplainedHit {
 /// not keep other options from choosing among views.
 fn for_search(sources: &Sources) -> Sources {
     let mut sources = sources.clone();
-    sources.read.0.transcript = false;
+    sources.read.0.transcript = sources.read.0.has_text_model();
     if sources.inputs.is_empty() {
         sources.read.0.transcript = sources.read.0.digest().is_some();
     } else {
@@ -162,18 +168,29 @@ struct InDocument {
 
 struct FindHits<'a> {
     search: &'a text::Search,
+    /// The first model that documents are read with, made fast for this search, and its hash.
+    fast_model: OnceLock<(text::TextModel, u64)>,
     goal: Goal<'a>,
     nothing: Projection,
 }
 
 impl FindHits<'_> {
+    /// The reader's model of text. A collection has its own reader, so they need not all be one.
+    fn model<'r>(&'r self, reader: &'r Reader) -> Option<&'r text::TextModel> {
+        let (model, hash) = (reader.settings.text_model()?, reader.settings.model.as_ref()?.hash());
+        let fast = self.fast_model.get_or_init(|| (model.only_for(self.search), hash));
+        Some(if fast.1 == hash { &fast.0 } else { model })
+    }
+
     fn find(
         &self,
         at: &Place<'_>,
         material: Material<'_>,
         reader: &Reader,
     ) -> Result<Worked<Option<InDocument>>> {
-        let reading = match transcript(material, &reader.options) {
+        // A document or view that was read with the model has its probabilities already.
+        let model = self.model(reader).filter(|_| matches!(material, Material::Xml(_)));
+        let reading = match transcript(material, &reader.options, model) {
             Err(TextError::NotText) => return Ok(((None, Hints::none()), Remarks::default())),
             other => other?,
         };
@@ -235,7 +252,9 @@ impl Task for FindHits<'_> {
     ) -> Result<Worked<Self::Output>> {
         let _span = tracing::info_span!("search", file = at.file).entered();
         let (nodes, info) = (document.model()?, document.source_info());
-        if is_transcript(nodes) {
+        if is_transcript(nodes)
+            && (!reader.settings.has_text_model() || info.options == reader.settings.digest())
+        {
             return Ok((self.find(at, Material::Nodes(nodes), reader)?.0, info.remarks.clone()));
         }
         // The transcript is made from the scores as they are written, and the options are not kept.

@@ -1,7 +1,7 @@
 //! The one place where a recogniser's file becomes a transcript.
 
 use probxml_model::Document;
-use probxml_text::{TextError, TranscriptReading};
+use probxml_text::{TextError, TextModel, TranscriptReading};
 
 use crate::message::Message;
 use crate::remarks::Remarks;
@@ -17,10 +17,17 @@ pub(crate) enum Material<'a> {
 pub(crate) fn transcript(
     material: Material<'_>,
     options: &probxml_xml::ReadOptions,
+    model: Option<&TextModel>,
 ) -> Result<TranscriptReading, TextError> {
-    match material {
-        Material::Xml(bytes) => TranscriptReading::from_bytes(bytes, options),
-        Material::Nodes(document) => TranscriptReading::from_document(document, options),
+    match (material, model) {
+        (Material::Xml(bytes), None) => TranscriptReading::from_bytes(bytes, options),
+        (Material::Xml(bytes), Some(model)) => {
+            TranscriptReading::from_bytes_with_model(bytes, options, model)
+        }
+        (Material::Nodes(nodes), None) => TranscriptReading::from_document(nodes, options),
+        (Material::Nodes(nodes), Some(model)) => {
+            TranscriptReading::from_document_with_model(nodes, options, model)
+        }
     }
 }
 
@@ -29,9 +36,10 @@ pub(crate) fn read_as_document(
     name: &str,
     bytes: &[u8],
     options: &probxml_xml::ReadOptions,
+    model: Option<&TextModel>,
 ) -> Result<(Document, Remarks)> {
-    let reading =
-        transcript(Material::Xml(bytes), options).map_err(|e| Error::from(e).in_file(name))?;
+    let reading = transcript(Material::Xml(bytes), options, model)
+        .map_err(|e| Error::from(e).in_file(name))?;
     Ok((reading.transcript().to_document(), Remarks::of_transcript(name, &reading)))
 }
 
@@ -45,6 +53,7 @@ impl From<TextError> for Error {
             }
             _ if error.is_limit() => ErrorKind::Limit,
             TextError::Request(_) => ErrorKind::Query,
+            TextError::Model(_) | TextError::Truth(_) => ErrorKind::Argument,
             _ => ErrorKind::Document,
         };
         Error::new(kind, error)

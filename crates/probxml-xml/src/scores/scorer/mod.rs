@@ -137,7 +137,13 @@ impl Scorer {
         Some(Box::new(Scorer {
             preset,
             attempt,
-            method: Method { rule: None, format: format.name().to_owned(), scale, floor },
+            method: Method {
+                rule: None,
+                format: format.name().to_owned(),
+                scale,
+                floor,
+                is_mapped: options.score_map.is_some(),
+            },
             rules,
             extra,
             unused: Unused::new(format, &options.rules, locals),
