@@ -15,6 +15,8 @@ pub use calibration::{
 };
 pub use error::TextError;
 pub use read::TranscriptReading;
-pub use search::{Hit, HitChoice, HitExplanation, HitReading, Search, SearchOptions};
+pub use search::{
+    Hit, HitChoice, HitExplanation, HitReading, Search, SearchOptions, Spelling, WordTest,
+};
 pub use summary::TranscriptSummary;
 pub use transcript::{NAMESPACE, Page, Rectangle, Transcript};

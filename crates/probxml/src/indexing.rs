@@ -12,7 +12,9 @@ use crate::files::{Home, Watch, identity};
 use crate::input::{Input, Opened};
 use crate::metadata::{self, PartInfo, Tally};
 use crate::overwriting::{self, Holds};
-use crate::reading::Settings;
+use crate::reading::Reader;
+#[cfg(feature = "search")]
+use crate::search::words::add_words;
 use crate::upkeep::{self, Earlier, Made, Step, Upkeep};
 use crate::{Document, Error, ErrorKind, Note, Result, Sources, gather};
 
@@ -117,7 +119,8 @@ impl Sources {
         let in_place =
             upkeep.announce(&mut writer, dictionary_bytes.map(|p| p.byte_len()).sum())?;
         let mut filler = Filler::new(writer, old.as_ref())?;
-        let make = |opened: &Opened<'_>, document: &Document| entry(opened, document, &self.read.0);
+        let reader = self.reader()?;
+        let make = |opened: &Opened<'_>, document: &Document| entry(opened, document, &reader);
         let notes = upkeep.run(make, |step| match step {
             Ok(step) => filler.add(step),
             Err(error) if self.keep_going && is_fault_of_one_document(&error) => {
@@ -151,16 +154,24 @@ fn earlier(old: &Collection) -> Result<Option<Earlier>> {
 }
 
 /// A document's part, and its terms.
-fn entry(opened: &Opened<'_>, document: &Document, settings: &Settings) -> Result<Made<Terms>> {
+fn entry(opened: &Opened<'_>, document: &Document, reader: &Reader) -> Result<Made<Terms>> {
     let (nodes, mut terms) = (document.model()?, Terms::new());
     terms.add_document(nodes);
     let part = match opened {
-        Opened::Xml(file, reader)
-            if reader.settings == *settings && document.source_bytes() <= MAX_PACKED =>
+        Opened::Xml(file, own)
+            if own.settings == reader.settings && document.source_bytes() <= MAX_PACKED =>
         {
-            EncodedPart::raw(&[], file.read(collection::pack)?)
+            file.read(|bytes| {
+                #[cfg(feature = "search")]
+                add_words(&mut terms, document, Some(bytes), reader)?;
+                Ok(EncodedPart::raw(&[], collection::pack(bytes)?))
+            })?
         }
-        Opened::Xml(..) | Opened::Document(_) => EncodedPart::new(&[], nodes, &[], None)?,
+        Opened::Xml(..) | Opened::Document(_) => {
+            #[cfg(feature = "search")]
+            add_words(&mut terms, document, None, reader)?;
+            EncodedPart::new(&[], nodes, &[], None)?
+        }
     };
     Ok(Made { part, tally: Tally::default(), extra: terms })
 }

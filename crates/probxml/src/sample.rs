@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use probxml_model::{Kind, NodeId, Probability};
+use probxml_model::Probability;
 
 use crate::{Document, Error, QueryOptions, Result};
 
@@ -23,12 +23,19 @@ impl World {
         self.0.probability()
     }
 
-    /// Writes the world as ordinary XML, with nothing from the namespace of probxml. The white space
-    /// between nodes keeps words apart, so it is written unless the world has no text.
+    /// Writes the world as ordinary XML, with no distributional elements and no white space between
+    /// its nodes.
     pub fn write_xml(&self, out: impl Write) -> std::io::Result<()> {
-        let world = self.0.document().clone().without_persistent_ids();
-        let has_text = world.subtree(NodeId::ROOT).any(|node| world.kind(node) == Kind::Text);
-        probxml_xml::write(&if has_text { world } else { world.without_blanks() }, out)
+        probxml_xml::write(&self.nodes().without_blanks(), out)
+    }
+
+    /// The same with the white space between nodes, so that the world has its joined text.
+    pub fn write_xml_with_blanks(&self, out: impl Write) -> std::io::Result<()> {
+        probxml_xml::write(&self.nodes(), out)
+    }
+
+    fn nodes(&self) -> probxml_model::Document {
+        self.0.document().clone().without_persistent_ids()
     }
 }
 

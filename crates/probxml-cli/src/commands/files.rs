@@ -129,7 +129,13 @@ impl Convert {
             overwriting::allow_only(path, is_expendable.then_some(Holds::Document))?;
         }
         let document = self.reading.document(&self.file)?;
-        document.model()?;
+        if !document.model()?.knows_blanks() {
+            crate::terminal::say(format_args!(
+                "warning: {} did not keep the white space between elements, so joined text may \
+                 differ from the original's; convert the XML instead if you have it",
+                document.name()
+            ));
+        }
         output::to_file(self.output.as_deref(), |out| document.write_xml(out))?;
         Ok(Status::Done)
     }

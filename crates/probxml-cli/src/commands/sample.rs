@@ -34,6 +34,9 @@ pub(crate) struct Sample {
     /// Write the most probable run instead
     #[arg(long, conflicts_with_all = ["count", "seed"])]
     most_likely: bool,
+    /// Keep the white space between elements, which parts the words of joined text
+    #[arg(long)]
+    blanks: bool,
     /// The form of the output
     #[arg(long, value_enum, default_value = "xml")]
     format: Form,
@@ -101,7 +104,25 @@ impl Sample {
             std::fs::create_dir_all(folder)
                 .with_context(|| format!("{}: cannot create it", folder.display()))?;
         }
-        output::to_file(self.path(number).as_deref(), |out| write_world(out, world, self.format))
+        output::to_file(self.path(number).as_deref(), |out| self.write_world(out, world))
+    }
+
+    fn write_world(&self, out: &mut dyn Write, world: &World) -> io::Result<()> {
+        let write_xml = |out: &mut dyn Write| {
+            if self.blanks { world.write_xml_with_blanks(out) } else { world.write_xml(out) }
+        };
+        match self.format {
+            Form::Xml => {
+                write_xml(out)?;
+                writeln!(out, "{COMMENT_START}{} -->", world.probability())
+            }
+            Form::Jsonl => {
+                let mut xml = Vec::new();
+                write_xml(&mut xml)?;
+                let xml = String::from_utf8(xml).map_err(io::Error::other)?;
+                json::line(out, &Line { chance: json::Chance::new(world.probability(), None), xml })
+            }
+        }
     }
 }
 
@@ -110,19 +131,4 @@ fn is_world(path: &Path) -> bool {
     let text = path.is_file().then(|| std::fs::read_to_string(path).ok()).flatten();
     let end = text.as_deref().and_then(|text| text.rsplit_once(COMMENT_START));
     end.is_some_and(|(_, end)| end.ends_with(" -->\n") && !end.contains('<'))
-}
-
-fn write_world(out: &mut dyn Write, world: &World, form: Form) -> io::Result<()> {
-    match form {
-        Form::Xml => {
-            world.write_xml(&mut *out)?;
-            writeln!(out, "{COMMENT_START}{} -->", world.probability())
-        }
-        Form::Jsonl => {
-            let mut xml = Vec::new();
-            world.write_xml(&mut xml)?;
-            let xml = String::from_utf8(xml).map_err(io::Error::other)?;
-            json::line(out, &Line { chance: json::Chance::new(world.probability(), None), xml })
-        }
-    }
 }

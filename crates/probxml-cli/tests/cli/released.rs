@@ -18,6 +18,16 @@ fn format_1_opens() {
     );
 }
 
+#[test]
+fn what_leaves_out_white_space_says_so_or_can_keep_it() {
+    let desk = Desk::new();
+    let converted = desk.transcript("probxml convert fixtures/released/1/staff.pxi");
+    assert!(converted.contains("did not keep the white space"), "{converted}");
+    desk.ok("echo '<p><b>old</b> <i>harbour</i></p>' > a.xml");
+    assert!(desk.ok("probxml sample a.xml").starts_with("<p><b>old</b><i>"));
+    assert!(desk.ok("probxml sample a.xml --blanks").starts_with("<p><b>old</b> <i>"));
+}
+
 /// A change to fingerprints would make every stored view stale. One to the numbering of nodes
 /// would make old and new views of one document disagree when they are joined.
 #[test]

@@ -59,12 +59,22 @@ impl Postings {
 
     /// The documents in both, with the lesser bound.
     #[must_use]
-    pub fn and(mut self, other: &Postings) -> Postings {
+    pub fn and(self, other: &Postings) -> Postings {
+        self.intersect(other, Bound::min)
+    }
+
+    /// The documents in both, with the bounds that they have here.
+    #[must_use]
+    pub fn within(self, other: &Postings) -> Postings {
+        self.intersect(other, |own, _| own)
+    }
+
+    fn intersect(mut self, other: &Postings, join: impl Fn(Bound, Bound) -> Bound) -> Postings {
         let mut rest = &other.0[..];
         self.0.retain_mut(|(serial, bound)| {
             rest = &rest[rest.iter().take_while(|entry| entry.0 < *serial).count()..];
             let found = rest.first().filter(|entry| entry.0 == *serial);
-            found.map(|entry| *bound = entry.1.min(*bound)).is_some()
+            found.map(|entry| *bound = join(*bound, entry.1)).is_some()
         });
         self
     }

@@ -34,11 +34,30 @@ enum Task {
 
 /// What a thread has read since the first half of a word that may be broken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Pause {
+pub(super) enum Pause {
     None,
     Hyphen,
     SoftHyphen,
     LineEnd,
+}
+
+impl Pause {
+    /// The pause after one more symbol, unless that shows that the word is not broken here.
+    #[inline]
+    pub(super) fn after(self, symbol: Symbol, is_aside: bool) -> Option<Pause> {
+        Some(match (self, symbol) {
+            (Pause::None, _) => Pause::None,
+            (pause, _) if is_aside => pause,
+            (_, Symbol::LineEnd) | (Pause::LineEnd, Symbol::Space) => Pause::LineEnd,
+            (Pause::Hyphen, Symbol::Space) => Pause::Hyphen,
+            (Pause::Hyphen | Pause::SoftHyphen, Symbol::SoftHyphen) => Pause::SoftHyphen,
+            (Pause::SoftHyphen, Symbol::Space | Symbol::Hyphen) => Pause::SoftHyphen,
+            (Pause::SoftHyphen | Pause::LineEnd, Symbol::Letter(_) | Symbol::Unknown) => {
+                Pause::None
+            }
+            _ => return None,
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -183,18 +202,7 @@ impl Automaton {
         is_aside: bool,
         mut out: impl FnMut(Step),
     ) {
-        let pause = match (thread.pause, symbol) {
-            (Pause::None, _) => Pause::None,
-            (pause, _) if is_aside => pause,
-            (_, Symbol::LineEnd) | (Pause::LineEnd, Symbol::Space) => Pause::LineEnd,
-            (Pause::Hyphen, Symbol::Space) => Pause::Hyphen,
-            (Pause::Hyphen | Pause::SoftHyphen, Symbol::SoftHyphen) => Pause::SoftHyphen,
-            (Pause::SoftHyphen, Symbol::Space | Symbol::Hyphen) => Pause::SoftHyphen,
-            (Pause::SoftHyphen | Pause::LineEnd, Symbol::Letter(_) | Symbol::Unknown) => {
-                Pause::None
-            }
-            _ => return,
-        };
+        let Some(pause) = thread.pause.after(symbol, is_aside) else { return };
         let thread = Thread { pause, ..thread };
         match symbol {
             _ if pause != Pause::None => out(Step::Goes(thread)),

@@ -13,6 +13,7 @@ use super::number::Number;
 use super::options::SearchOptions;
 use super::probability::Calculator;
 use super::terms::{Term, TermParser};
+use super::vocabulary::WordTest;
 use super::walk::Budget;
 use crate::error::{Result, TextError};
 use crate::transcript::Transcript;
@@ -60,6 +61,12 @@ impl Search {
     /// The queries, as they were given.
     pub fn queries(&self) -> &[String] {
         &self.queries
+    }
+
+    /// What each word of a query must be, to look it up in a [vocabulary](Transcript::vocabulary).
+    /// There are none if there is no such query.
+    pub fn terms(&self, query: usize) -> impl Iterator<Item = WordTest<'_>> {
+        self.terms.get(query).into_iter().flatten().map(WordTest)
     }
 
     /// The options.

@@ -21,9 +21,11 @@ mod pattern;
 mod probability;
 mod symbols;
 mod terms;
+mod vocabulary;
 mod walk;
 
 pub use explain::{HitChoice, HitExplanation, HitReading};
 pub use find::Search;
 pub use hit::Hit;
 pub use options::SearchOptions;
+pub use vocabulary::{Spelling, WordTest};

@@ -58,4 +58,14 @@ impl SearchOptions {
     pub fn given_top(&self) -> Option<usize> {
         self.top
     }
+
+    /// The probability that [`min_probability`](Self::min_probability) set.
+    pub fn given_min_probability(&self) -> Option<&Fraction> {
+        self.min_probability.as_ref()
+    }
+
+    /// Whether it computes with exact fractions.
+    pub fn is_exact(&self) -> bool {
+        self.exact
+    }
 }

@@ -122,6 +122,7 @@ fn check(rng: &mut Rng, xml: &str, document: &Document) -> usize {
             "{xml}"
         );
     }
+    check_vocabulary(&Search::new(&queries, &options).unwrap(), xml);
     let again = find(&written(&read(xml)), options.clone().exact(true));
     assert_eq!(shown(&again), shown(&exact), "{xml}");
     let least = Fraction::new(3, 10).unwrap();
@@ -129,6 +130,43 @@ fn check(rng: &mut Rng, xml: &str, document: &Document) -> usize {
     let count = exact.iter().take(3).filter(|hit| hit.probability().at_least(&least)).count();
     assert_eq!(shown(&best), shown(&exact[..count]), "{xml}");
     exact.len()
+}
+
+/// The vocabulary must allow each term of each hit, and bound the hit's probability.
+fn check_vocabulary(search: &Search, xml: &str) {
+    let (transcript, vocabulary) = (read(xml), read(xml).vocabulary().unwrap());
+    for hit in search.find(&transcript).unwrap() {
+        for (number, test) in search.terms(hit.query()).enumerate() {
+            let allowed = vocabulary.iter().filter(|s| test.allows(&s.letters, s.is_stem));
+            let bound = allowed.map(|spelling| spelling.bound).reduce(|a, b| a + b);
+            let least = if number == 0 { hit.probability().to_f64() - 1e-15 } else { 0.0 };
+            assert!(bound.is_some_and(|bound| bound >= least), "{test:?} in {xml}");
+        }
+    }
+}
+
+#[test]
+fn unlikely_spellings_are_listed_as_stems() {
+    let mut stems = 0;
+    for (_, mut rng) in seeds(100) {
+        let mut letter = |_| {
+            let texts = [0; 3].map(|_| *rng.choice(&["a", "a", "b", "b", "c", "-", ""]).unwrap());
+            let readings = texts.iter().zip(["0.9", "0.09", "0.01"]);
+            let readings =
+                readings.map(|(text, p)| format!(r#"<p:det p:prob="{p}">{text}</p:det>"#));
+            format!("<p:mux>{}</p:mux>", readings.collect::<String>())
+        };
+        let mut line = |_| {
+            format!("<line><word>{}</word></line>", (0..4).map(&mut letter).collect::<String>())
+        };
+        let xml = native(&(0..3).map(&mut line).collect::<String>());
+        let mut word = |_| (0..rng.usize(1..7)).map(|_| rng.char('a'..='c')).collect::<String>();
+        let words: Vec<String> = (0..200).map(&mut word).collect();
+        check_vocabulary(&Search::new(&words, &SearchOptions::new()).unwrap(), &xml);
+        check_vocabulary(&Search::new(["a.b+"], &SearchOptions::new().regex(true)).unwrap(), &xml);
+        stems += read(&xml).vocabulary().unwrap().iter().filter(|s| s.is_stem).count();
+    }
+    assert!(stems > 1000, "only {stems} stems");
 }
 
 fn shown(hits: &[Hit]) -> Vec<String> {

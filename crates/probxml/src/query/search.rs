@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use probxml_model::{Document, NodeId, Projection};
+use probxml_model::{Document, Projection};
 use probxml_store::dictionary::{Dictionary, Postings};
 use probxml_text::{self as text, HitExplanation, SearchOptions, TextError, TranscriptReading};
 use probxml_views::Found;
@@ -17,7 +18,7 @@ use crate::notes::{Level, count};
 use crate::reading::Reader;
 use crate::remarks::Remarks;
 use crate::schedule::Wanted;
-use crate::search::{Hit, Hits, Material, transcript};
+use crate::search::{Hit, Hits, Material, is_transcript, transcript, words};
 use crate::{Error, ErrorKind, Query, Result, Sources};
 
 /// Words, phrases or patterns to find in recognised text. It serves any number of sources and threads.
@@ -86,6 +87,7 @@ impl Search {
             fast_model: OnceLock::new(),
             goal,
             nothing: Projection::new(),
+            index_has_text: AtomicBool::new(false),
         };
         let (sources, top) = (for_search(sources), self.search.options().given_top());
         let (mut all, mut best) = (Hits::default(), None::<HitExplanation>);
@@ -110,11 +112,10 @@ impl Search {
                     Err(error) => return Err(error),
                 }
             }
-            top.into_iter().for_each(|top| all.rank(Some(top)));
-            Ok(None)
+            Ok(top.and_then(|top| all.rank(Some(top))))
         })?;
         if let Some(first) = skipped.first() {
-            if searched == 0 && all.failures.is_empty() {
+            if searched == 0 && all.failures.is_empty() && !task.index_has_text.into_inner() {
                 return Err(Error::from(TextError::NotText).in_file(first));
             }
             let files = count(skipped.len(), "file");
@@ -172,6 +173,8 @@ struct FindHits<'a> {
     fast_model: OnceLock<(text::TextModel, u64)>,
     goal: Goal<'a>,
     nothing: Projection,
+    /// Whether a collection has recognised text, though none of it may need to be read.
+    index_has_text: AtomicBool,
 }
 
 impl FindHits<'_> {
@@ -208,12 +211,8 @@ impl FindHits<'_> {
                 .map(|hit| self.search.explain(reading.transcript(), hit))
                 .transpose()?;
         }
-        Ok(InDocument { hits: Hit::all_in(at.file, hits), explanation })
+        Ok(InDocument { hits: Hit::all_in(at.file, at.number, hits), explanation })
     }
-}
-
-fn is_transcript(document: &Document) -> bool {
-    document.name(NodeId::ROOT).is_some_and(|root| root.namespace() == text::NAMESPACE)
 }
 
 impl Task for FindHits<'_> {
@@ -223,11 +222,15 @@ impl Task for FindHits<'_> {
     const NEED: Need = Need::WholeText;
 
     fn wanted(&self) -> Wanted<'_> {
-        Wanted::default()
+        let options = self.search.options();
+        let top = options.given_top().filter(|_| matches!(self.goal, Goal::List));
+        Wanted { top, least: options.given_min_probability(), is_exact: options.is_exact() }
     }
 
-    fn select(&self, _: &Dictionary) -> Result<Option<Postings>> {
-        Ok(None)
+    fn select(&self, dictionary: &Dictionary) -> Result<Option<Postings>> {
+        let (candidates, has_text) = words::candidates(self.search, dictionary)?;
+        self.index_has_text.fetch_or(has_text, Ordering::Relaxed);
+        Ok(Some(candidates))
     }
 
     fn projection(&self, _: bool) -> &Projection {

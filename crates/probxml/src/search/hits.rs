@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rayon::slice::ParallelSliceMut;
 
+use crate::schedule::Cutoff;
 use crate::{Error, Note};
 
 /// Fewer hits than this are sorted on one thread.
@@ -14,14 +15,18 @@ const PARALLEL_HITS: usize = 1 << 14;
 #[derive(Clone, Debug)]
 pub struct Hit {
     file: Arc<str>,
+    /// The number of its document among all that are searched.
+    document: usize,
     /// Boxed, so that ranking moves little.
     found: Box<probxml_text::Hit>,
 }
 
 impl Hit {
-    pub(crate) fn all_in(file: &str, hits: Vec<probxml_text::Hit>) -> Vec<Hit> {
+    pub(crate) fn all_in(file: &str, document: usize, hits: Vec<probxml_text::Hit>) -> Vec<Hit> {
         let file = Arc::<str>::from(file);
-        hits.into_iter().map(|hit| Hit { file: file.clone(), found: Box::new(hit) }).collect()
+        hits.into_iter()
+            .map(|hit| Hit { file: file.clone(), document, found: Box::new(hit) })
+            .collect()
     }
 
     /// The name of its document.
@@ -58,15 +63,20 @@ impl Hits {
         &self.failures
     }
 
-    /// Puts the hits in order, and keeps the first `top`.
-    pub(crate) fn rank(&mut self, top: Option<usize>) {
-        let order = |a: &Hit, b: &Hit| b.probability().compare(a.probability());
+    /// Puts the hits in order, and keeps the first `top`. Returns the last of those, if there are
+    /// so many.
+    pub(crate) fn rank(&mut self, top: Option<usize>) -> Option<Cutoff> {
+        let order = |a: &Hit, b: &Hit| {
+            b.probability().compare(a.probability()).then(a.document.cmp(&b.document))
+        };
         if self.hits.len() < PARALLEL_HITS {
             self.hits.sort_by(order);
         } else {
             self.hits.par_sort_by(order);
         }
         self.hits.truncate(top.unwrap_or(usize::MAX));
+        let last = self.hits.last().filter(|_| Some(self.hits.len()) == top)?;
+        Some(Cutoff { probability: last.probability().float(), document: last.document })
     }
 }
 

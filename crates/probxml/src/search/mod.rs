@@ -2,6 +2,7 @@
 
 mod hits;
 mod transcripts;
+pub(crate) mod words;
 
 pub use hits::{Hit, Hits};
-pub(crate) use transcripts::{Material, read_as_document, transcript};
+pub(crate) use transcripts::{Material, is_transcript, read_as_document, transcript};

@@ -1,6 +1,6 @@
 //! The one place where a recogniser's file becomes a transcript.
 
-use probxml_model::Document;
+use probxml_model::{Document, NodeId};
 use probxml_text::{TextError, TextModel, TranscriptReading};
 
 use crate::message::Message;
@@ -12,6 +12,10 @@ use crate::{Error, ErrorKind, Result};
 pub(crate) enum Material<'a> {
     Xml(&'a [u8]),
     Nodes(&'a Document),
+}
+
+pub(crate) fn is_transcript(document: &Document) -> bool {
+    document.name(NodeId::ROOT).is_some_and(|root| root.namespace() == probxml_text::NAMESPACE)
 }
 
 pub(crate) fn transcript(

@@ -133,6 +133,45 @@ fn a_rare_value_and_the_top_ten_read_few_documents() {
     }
 }
 
+#[cfg(feature = "search")]
+#[test]
+fn a_search_reads_few_documents_and_finds_what_the_scan_finds() {
+    use probxml::{Search, SearchOptions};
+    let scratch = tempfile::tempdir().unwrap();
+    let (folder, index) = (scratch.path().join("files"), scratch.path().join("index"));
+    many_pages(&folder);
+    write(&folder.join("catalogue.xml"), "<mets/>");
+    let broken = "<alto><TextLine><String CONTENT='Har-' WC='0.9'/></TextLine>\
+                  <TextLine><String CONTENT='bour,' WC='0.8'/></TextLine></alto>";
+    write(&folder.join("broken.xml"), broken);
+    let (files, indexed) = (Sources::new().path(&folder), Sources::new().path(&index));
+    files.write_index(&index).unwrap();
+    let options = SearchOptions::new;
+    for (text, options, count, most) in [
+        ("harbour", options(), 2, 3),
+        ("the harbour", options(), 1, 2),
+        ("harb.+", options().regex(true), 2, 3),
+        ("lighthouse", options(), 0, 1),
+        ("the", options().top(10), 10, 30),
+        ("sea", options().top(10), 10, 30),
+        ("the sea", options().top(10), 10, 1101),
+        ("the", options().min_probability("0.99".parse().unwrap()), 11, 12),
+    ] {
+        let search = Search::with_options([text], &options).unwrap();
+        let rows = |sources: &Sources| {
+            let hits = search.hits(sources).unwrap();
+            assert!(hits.notes().iter().any(|note| note.to_string().contains("catalogue.xml")));
+            Vec::from_iter(hits.iter().map(|hit| format!("{} {:?}", hit.file(), **hit)))
+        };
+        let read = Arc::new(AtomicU64::new(0));
+        let counter = read.clone();
+        let count_one = move |_, _| _ = counter.fetch_add(1, Ordering::Relaxed);
+        let found = rows(&indexed.clone().on_progress(count_one));
+        assert_eq!((found.len(), &found), (count, &rows(&files)), "{text}");
+        assert!(read.load(Ordering::Relaxed) <= most, "{text}: {read:?}");
+    }
+}
+
 #[test]
 fn what_is_large_notices_changed_folders_and_changed_answers() {
     let scratch = tempfile::tempdir().unwrap();
