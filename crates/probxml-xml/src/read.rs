@@ -21,7 +21,7 @@ pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Reading, ReadError> {
 /// Reads an excerpt that holds at least what [`Projection::apply`] keeps of the whole document.
 ///
 /// It reports every error that [`read`] does, and lists all names and namespaces. The excerpt's
-/// [origins](Document::origin) mean nothing.
+/// [origins](probxml_model::Document::origin) mean nothing.
 pub fn read_projected(
     bytes: &[u8],
     options: &ReadOptions,
