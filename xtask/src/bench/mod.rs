@@ -104,7 +104,12 @@ pub(crate) fn run(args: Args) -> Result<()> {
         compare::run(&mut bench, &fs::canonicalize(old).context("cannot find the older binary")?)?;
         return Ok(fs::remove_dir_all(&bench.work)?);
     }
-    let chosen = |section: &&Section| args.only.is_empty() || args.only.contains(section);
+    // Calibration has no smaller form, and no peer to agree with.
+    let is_slow = |section| matches!(section, Section::Calibration | Section::CalibrationCost);
+    let chosen = |section: &&Section| match args.only.is_empty() {
+        true => !(args.quick && is_slow(**section)),
+        false => args.only.contains(section),
+    };
     for section in Section::value_variants().iter().filter(chosen) {
         eprintln!("{section:?}, after {} s", start.elapsed().as_secs());
         match section {
