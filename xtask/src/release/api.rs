@@ -47,7 +47,7 @@ fn describe(checkout: &Path, name: &str) -> Result<BTreeSet<String>> {
     libraries.retain(|package| package.is_published() && package.targets_of("lib").count() > 0);
     // Cargo would take one checkout's crates for the other's, if they shared a target folder.
     let folder = target().join("api").join(name);
-    let mut doc = cargo(&["doc", "--quiet", "--no-deps", "--lib", "--locked", "--target-dir"]);
+    let mut doc = cargo(&["doc", "--quiet", "--no-deps", "--lib", "--target-dir"]);
     doc.arg(&folder).args(libraries.iter().map(|library| format!("--package={}", library.name)));
     // JSON is an unstable output of rustdoc, which this variable allows on a stable toolchain.
     doc.env("RUSTC_BOOTSTRAP", "1").env("RUSTDOCFLAGS", "-Zunstable-options --output-format=json");
