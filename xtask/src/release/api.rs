@@ -69,15 +69,37 @@ fn items(file: &Path) -> Result<Vec<String>> {
     let api = public_api::Builder::from_rustdoc_json(file).omit_blanket_impls(true).build()?;
     let mut lines = Vec::new();
     for item in api.items() {
-        let words: Vec<&str> = item.tokens().map(Token::text).collect();
+        let details = &json["index"][item.id().0.to_string()];
+        let mut tokens: Vec<&Token> = item.tokens().collect();
+        if details["inner"]["function"].is_object() {
+            tokens = without_parameter_names(&tokens);
+        }
+        let words: Vec<&str> = tokens.into_iter().map(Token::text).collect();
         let line = without_foreign_modules(&words, &own_crate);
-        let closed = closed_set(&json["index"], &json["index"][item.id().0.to_string()]);
+        let closed = closed_set(&json["index"], details);
         lines.extend(closed.map(|names| format!("{line}: {names}")));
         // Only the compiler can name these traits.
         let is_unstable = ["Freeze for", "UnsafeUnpin for", "StructuralPartialEq for"];
         lines.extend((!is_unstable.iter().any(|name| line.contains(name))).then_some(line));
     }
     Ok(lines)
+}
+
+/// A caller cannot depend on the name of a parameter.
+fn without_parameter_names<'a>(mut rest: &[&'a Token]) -> Vec<&'a Token> {
+    let mut kept = Vec::new();
+    loop {
+        rest = match rest {
+            [Token::Identifier(_), colon, Token::Whitespace, after @ ..] if colon.text() == ":" => {
+                after
+            }
+            [token, after @ ..] => {
+                kept.push(*token);
+                after
+            }
+            [] => return kept,
+        };
+    }
 }
 
 /// Rustdoc names another crate's type by the private module that defines it, which may change.
@@ -139,7 +161,7 @@ mod tests {
 
     #[test]
     fn breaks_are_told_from_additions() {
-        let old = "pub mod left { pub fn f(_: u8) {} }
+        let old = "pub mod left { pub fn f(_n: u8) {} }
             pub enum Closed { A, }
             #[non_exhaustive] pub enum Growing { G, }
             pub struct Literal { pub x: u8, }
@@ -148,7 +170,8 @@ mod tests {
         let before = api_of(old);
         for (from, to, is_break) in [
             ("mod left", "mod right", true),
-            ("_: u8", "_: i8", true),
+            ("_n: u8", "_n: i8", true),
+            ("_n: u8", "_m: u8", false),
             ("A,", "A, B,", true),
             ("x: u8,", "x: u8, _z: u8,", true),
             ("u16", "std::rc::Rc<u16>", true),
