@@ -33,7 +33,11 @@ pub(super) fn letters<'e>(evidence: &'e Evidence<'_>) -> Vec<Vec<Candidate<'e>>>
     let word = evidence.readings.first();
     let word_score = number(word.and_then(|word| word.score.as_ref())).unwrap_or(USUAL_SCORE);
     let aligned = align(word.map_or("", |word| &word.text), &evidence.letters);
-    aligned.into_iter().map(|(own, choices)| weigh(own, choices, word_score)).collect()
+    // The surest letter is always there. If whole words could vanish, a phrase could leap over any
+    // number of them, and every attempt would run on to the end of the file.
+    let surest = (0..aligned.len()).max_by_key(|&at| aligned[at].1.first().map(|top| &top.score));
+    let each = aligned.iter().enumerate();
+    each.map(|(at, &(own, choices))| weigh(own, choices, word_score, Some(at) != surest)).collect()
 }
 
 type Choices<'e, 'a> = &'e [Candidate<'a>];
@@ -68,7 +72,12 @@ fn align<'e, 'a>(
     pairs
 }
 
-fn weigh<'e>(own: &'e str, choices: Choices<'e, '_>, word_score: f64) -> Vec<Candidate<'e>> {
+fn weigh<'e>(
+    own: &'e str,
+    choices: Choices<'e, '_>,
+    word_score: f64,
+    may_vanish: bool,
+) -> Vec<Candidate<'e>> {
     let score = |choice: &Candidate<'_>| number(choice.score.as_ref()).unwrap_or(0.0);
     let unlisted = if choices.is_empty() { USUAL_SCORE } else { 0.0 };
     let own_score = choices.iter().find(|choice| choice.text == own).map_or(unlisted, score);
@@ -78,7 +87,7 @@ fn weigh<'e>(own: &'e str, choices: Choices<'e, '_>, word_score: f64) -> Vec<Can
     weights.extend(
         alternatives.map(|(c, rank)| (&*c.text, alternative_weight(score(c), rank, word_score))),
     );
-    weights.push(("", 0.6 * other));
+    weights.extend(may_vanish.then_some(("", 0.6 * other)));
     let sum = other + weights.iter().map(|(_, weight)| weight).sum::<f64>();
     // Rounding down keeps the sum below 1, and the rest is some other letter.
     let probability = |weight: f64| Fraction::new((weight / sum * PARTS as f64) as u64, PARTS);

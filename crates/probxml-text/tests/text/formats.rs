@@ -154,6 +154,10 @@ fn tesseracts_choices_are_ranked_by_their_scores_and_none_is_impossible() {
     let ranked = ["wall", "well", "walt", "vall"].map(|word| chances(&xml, word)[0]);
     assert!(ranked.is_sorted_by(|a, b| a > b) && ranked[0] > 0.5 && ranked[3] > 0.0, "{ranked:?}");
     assert!(remarks(&xml).contains("x_confs are not probabilities"));
+    // A letter may be no letter, but a whole word always stands between its neighbours.
+    let then_stones = xml.replace("</div>", "<span class='ocr_line'>stones</span></div>");
+    assert_eq!(hits(&then_stones, "wal stones").len(), 1);
+    assert!(hits(&then_stones, "harbour stones").is_empty());
 }
 
 #[test]
