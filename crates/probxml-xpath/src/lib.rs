@@ -12,6 +12,7 @@
 //! # Ok::<(), probxml_xpath::ParseError>(())
 //! ```
 
+pub mod aggregate;
 mod arguments;
 mod ast;
 mod axes;

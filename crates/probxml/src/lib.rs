@@ -28,6 +28,7 @@
 //! [`xpath`], [`pattern`], [`eval`] and [`rewrite`].
 
 mod advise;
+pub mod aggregate;
 mod answers;
 #[cfg(feature = "search")]
 mod calibration;
@@ -36,6 +37,7 @@ mod collection;
 mod document;
 pub mod draw;
 mod error;
+pub mod events;
 mod explain;
 mod files;
 mod gather;

@@ -1,0 +1,1 @@
+//! Counts, sums, minima and maxima of a query's answers, as random variables.

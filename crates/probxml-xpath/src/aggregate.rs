@@ -1,0 +1,1 @@
+//! A whole query that is `count()`, `sum()`, `min()` or `max()` of a path.

@@ -1,0 +1,1 @@
+//! Counts, sums, minima and maxima over files and views.

@@ -1,0 +1,1 @@
+//! Events that distant nodes share, and the lineage of answers.
