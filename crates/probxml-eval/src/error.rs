@@ -59,6 +59,11 @@ pub enum EvalError {
 /// The refusal of a variant that a later version of the syntax tree has added.
 pub(crate) const UNKNOWN: EvalError = EvalError::Invalid("the query has an unknown kind of part");
 
+/// The refusal of a document with conditions, by a method that takes all choices to be local.
+pub(crate) const SHARED_EVENTS: EvalError = EvalError::Invalid(
+    "this method needs local choices, and the document has shared events; settle them first",
+);
+
 impl EvalError {
     /// Whether a stated limit was reached, as opposed to the input being wrong.
     pub fn is_limit(&self) -> bool {

@@ -72,7 +72,7 @@ pub use split_text::SplitText;
 
 // `Kind` cannot be matched exhaustively from this crate, and both engines take a distributional node
 // that is no `mux` or `exp` for a `det` or `ind`. So a new kind must stop the build.
-const _: () = assert!(probxml_model::Kind::ALL.len() == 7, "teach both engines the new kind");
+const _: () = assert!(probxml_model::Kind::ALL.len() == 8, "teach both engines the new kind");
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

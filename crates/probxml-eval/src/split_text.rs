@@ -125,7 +125,7 @@ impl SplitText {
 /// The texts of a node, from those of its children.
 fn count_texts(document: &Document, node: NodeId, texts: &[Texts]) -> Texts {
     let together = |all: Texts, child: NodeId| {
-        let is_optional = document.kind(node) == Kind::Ind
+        let is_optional = matches!(document.kind(node), Kind::Ind | Kind::Cond)
             && !document.probability(child).is_some_and(|p| p.is_one());
         let child = texts[child.index()];
         Texts {

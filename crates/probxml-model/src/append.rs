@@ -25,14 +25,18 @@ impl Document {
             self.subsets.len() as u32,
             self.value_ends.len() as u32,
         );
+        let conditions = self.conditions.len() as u32;
         let moved = |index: u32| seam.get(index as usize).map_or(index + shift, |own| own.0);
         self.nodes.extend(later.nodes[shared..].iter().map(|node| {
-            let is_weighed =
-                matches!(later.nodes[node.parent as usize].kind, Kind::Mux | Kind::Ind);
+            let edge_shift = match later.nodes[node.parent as usize].kind {
+                Kind::Mux | Kind::Ind => probabilities,
+                Kind::Cond => conditions,
+                Kind::Element | Kind::Attribute | Kind::Text | Kind::Det | Kind::Exp => 0,
+            };
             let detail_shift = match node.kind {
                 Kind::Attribute | Kind::Text => values,
                 Kind::Exp => subsets,
-                Kind::Element | Kind::Mux | Kind::Ind | Kind::Det => 0,
+                Kind::Element | Kind::Mux | Kind::Ind | Kind::Det | Kind::Cond => 0,
             };
             Node {
                 parent: moved(node.parent),
@@ -42,7 +46,7 @@ impl Document {
                     moved(node.position)
                 },
                 end: node.end + shift,
-                edge: node.edge + if is_weighed { probabilities } else { 0 },
+                edge: node.edge + edge_shift,
                 detail: node.detail + detail_shift,
                 ..*node
             }
@@ -56,6 +60,8 @@ impl Document {
         }
         self.probabilities.extend(later.probabilities);
         self.subsets.extend(later.subsets);
+        self.conditions.extend(later.conditions);
+        self.events = self.events.or(later.events);
         self.value_ends.extend(later.value_ends.iter().map(|end| end + self.values.len()));
         self.values.push_str(&later.values);
         let ids = later.ids.into_iter().filter(|(node, _)| node.index() >= shared);
@@ -81,6 +87,7 @@ impl Document {
             && seam.len() == shared
             && seam.iter().zip(later.nodes()).all(is_same)
             && self.names == later.names
+            && (self.events.is_none() || later.events.is_none() || self.events == later.events)
             && self.nodes.len() + later.nodes.len() < NONE as usize;
         if continues {
             Ok(seam)
@@ -105,7 +112,7 @@ impl Document {
                     <= Fraction::ONE
             }
             Kind::Exp => children.map(|child| self.ordinal(child)).is_sorted_by(|a, b| a < b),
-            Kind::Attribute | Kind::Text | Kind::Ind | Kind::Det => true,
+            Kind::Attribute | Kind::Text | Kind::Ind | Kind::Det | Kind::Cond => true,
         };
         if agree {
             Ok(())

@@ -29,6 +29,7 @@ struct Mark {
     node: u32,
     probabilities: u32,
     subsets: u32,
+    conditions: u32,
     values: u32,
 }
 
@@ -48,6 +49,8 @@ impl Builder {
                 namespaces: Vec::new(),
                 probabilities: Vec::new(),
                 subsets: Vec::new(),
+                events: None,
+                conditions: Vec::new(),
                 values: String::new(),
                 value_ends: Vec::new(),
                 ids: Vec::new(),
@@ -111,7 +114,7 @@ impl Builder {
         self.open(Kind::Element, name.0, 0)
     }
 
-    /// Opens a `mux`, `ind`, `det` or `exp` node.
+    /// Opens a `mux`, `ind`, `det`, `exp` or `cond` node.
     ///
     /// # Panics
     ///
@@ -139,7 +142,8 @@ impl Builder {
     }
 
     /// Adds a [blank](Document::blanks_before): a run of only white space, which is no node.
-    /// Directly inside `mux`, `ind` or `exp`, or outside the root, it is layout and is ignored.
+    /// Directly inside `mux`, `ind`, `exp` or `cond`, or outside the root, it is layout and is
+    /// ignored.
     ///
     /// In an excerpt, leave out the blank before a node that you leave out.
     #[inline]
@@ -182,6 +186,7 @@ impl Builder {
         document.origins.truncate(mark.node as usize);
         document.probabilities.truncate(mark.probabilities as usize);
         document.subsets.truncate(mark.subsets as usize);
+        document.conditions.truncate(mark.conditions as usize);
         document.value_ends.truncate(mark.values as usize);
         document.values.truncate(document.value_ends.last().copied().unwrap_or(0));
         while document.ids.pop_if(|(node, _)| node.0 >= mark.node).is_some() {}
@@ -268,6 +273,7 @@ impl Builder {
             return Err(BuildError::new(NodeId(mark.node), "it was not closed"));
         }
         self.document.check_shape()?;
+        self.document.check_events()?;
         if !self.is_excerpt {
             self.document.count_places()?;
         }
@@ -287,6 +293,7 @@ impl Builder {
             node: node.0,
             probabilities: self.document.probabilities.len() as u32,
             subsets: self.document.subsets.len() as u32,
+            conditions: self.document.conditions.len() as u32,
             values: self.document.value_ends.len() as u32,
         });
         node

@@ -43,7 +43,7 @@ impl Document {
                     })
                     .collect()
             }
-            Kind::Element | Kind::Attribute | Kind::Text | Kind::Ind | Kind::Det => {
+            Kind::Element | Kind::Attribute | Kind::Text | Kind::Ind | Kind::Det | Kind::Cond => {
                 return Vec::new();
             }
         };

@@ -1,8 +1,9 @@
 //! The p-document: one array of nodes in document order.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use crate::{Fraction, Name, NameId};
+use crate::{Event, Fraction, Name, NameId, When};
 
 /// Marks an absent parent, name or edge.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -48,20 +49,30 @@ pub enum Kind {
     Det,
     /// Keeps at most one listed subset of its children.
     Exp,
+    /// Keeps each child whose [condition](Document::condition) holds.
+    Cond,
 }
 
 impl Kind {
     /// Every kind. Code in another crate cannot match on `Kind` exhaustively, but it can assert at
     /// compile time that this list is as long as it expects.
-    pub const ALL: &[Kind] =
-        &[Kind::Element, Kind::Attribute, Kind::Text, Kind::Mux, Kind::Ind, Kind::Det, Kind::Exp];
+    pub const ALL: &[Kind] = &[
+        Kind::Element,
+        Kind::Attribute,
+        Kind::Text,
+        Kind::Mux,
+        Kind::Ind,
+        Kind::Det,
+        Kind::Exp,
+        Kind::Cond,
+    ];
 
     /// Whether nodes of this kind appear in possible worlds.
     #[inline]
     pub fn is_ordinary(self) -> bool {
         match self {
             Kind::Element | Kind::Attribute | Kind::Text => true,
-            Kind::Mux | Kind::Ind | Kind::Det | Kind::Exp => false,
+            Kind::Mux | Kind::Ind | Kind::Det | Kind::Exp | Kind::Cond => false,
         }
     }
 
@@ -70,7 +81,7 @@ impl Kind {
     pub(crate) fn keeps_all_children(self) -> bool {
         match self {
             Kind::Element | Kind::Attribute | Kind::Text | Kind::Det => true,
-            Kind::Mux | Kind::Ind | Kind::Exp => false,
+            Kind::Mux | Kind::Ind | Kind::Exp | Kind::Cond => false,
         }
     }
 }
@@ -104,7 +115,8 @@ pub(crate) struct Node {
     /// One past the last node of the subtree.
     pub(crate) end: u32,
     pub(crate) name: u32,
-    /// Below `mux` and `ind`, an index into `probabilities`; below `exp`, the ordinal.
+    /// Below `mux` and `ind`, an index into `probabilities`; below `exp`, the ordinal; below
+    /// `cond`, an index into `conditions`.
     pub(crate) edge: u32,
     /// An element's number, a value's index into `value_ends`, or an `exp`'s into `subsets`.
     pub(crate) detail: u32,
@@ -123,6 +135,8 @@ pub struct Document {
     pub(crate) namespaces: Vec<(Box<str>, Box<str>)>,
     pub(crate) probabilities: Vec<Fraction>,
     pub(crate) subsets: Vec<Vec<Subset>>,
+    pub(crate) events: Option<Arc<Vec<Event>>>,
+    pub(crate) conditions: Vec<Arc<When>>,
     pub(crate) values: String,
     pub(crate) value_ends: Vec<usize>,
     /// Ascending by node.

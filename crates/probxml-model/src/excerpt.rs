@@ -45,6 +45,12 @@ impl Copier {
         match (self.open.last().map(|open| open.1), from.probability(node), from.ordinal(node)) {
             (Some(Kind::Mux | Kind::Ind), Some(p), _) => builder.set_probability(copy, p.clone()),
             (Some(Kind::Exp), _, Some(ordinal)) => builder.set_ordinal(copy, ordinal),
+            (Some(Kind::Cond), ..) => {
+                if let Some(when) = from.condition(node) {
+                    builder.set_condition(copy, when.clone());
+                    builder.document.events.clone_from(&from.events);
+                }
+            }
             _ => {}
         }
         for subset in from.subsets(node) {
@@ -88,8 +94,8 @@ impl Document {
     }
 
     /// One possible world as an ordinary document, with its blanks. Its nodes keep their paths, ids
-    /// and origins. `is_chosen` is asked about each child of a `mux`, `ind` or `exp` that exists;
-    /// [`World::contains`](crate::World::contains) will do.
+    /// and origins. `is_chosen` is asked about each child of a `mux`, `ind`, `exp` or `cond` that
+    /// exists; [`World::contains`](crate::World::contains) will do.
     pub fn world(&self, mut is_chosen: impl FnMut(NodeId) -> bool) -> Document {
         let mut copier = Copier::new(Builder::excerpt());
         let names = copier.adopt(self);
@@ -181,6 +187,10 @@ impl Document {
     /// The union of excerpts of one document, joined by [origin](Self::origin). The excerpts must
     /// have dissolved no distributional node.
     pub fn merge(excerpts: &[&Document]) -> Result<Document, BuildError> {
+        let events: Vec<_> = excerpts.iter().filter_map(|from| from.events.as_ref()).collect();
+        if events.windows(2).any(|pair| pair[0] != pair[1]) {
+            return Err(BuildError::new(NodeId::ROOT, "the excerpts have different events"));
+        }
         let mut copier = Copier::new(Builder::excerpt());
         let names: Vec<_> = excerpts.iter().map(|excerpt| copier.adopt(excerpt)).collect();
         let mut all: Vec<(u32, usize, NodeId)> = (excerpts.iter().enumerate())

@@ -1,7 +1,8 @@
 //! Probabilistic XML documents in flat arrays, with their possible worlds.
 //!
 //! A *p-document* is a tree of ordinary nodes (elements, attributes, text) and distributional
-//! nodes (`mux`, `ind`, `det`, `exp`) that say which of their children exist.
+//! nodes (`mux`, `ind`, `det`, `exp`, `cond`) that say which of their children exist. A `cond`
+//! decides by [events](Event), which distant nodes can share. All other choices are *local*.
 //!
 //! ```
 //! use probxml_model::{Builder, Kind};
@@ -30,6 +31,7 @@ mod blanks;
 mod builder;
 mod choice;
 mod document;
+mod events;
 mod excerpt;
 mod float;
 mod fraction;
@@ -39,6 +41,7 @@ mod probability;
 mod projection;
 mod source;
 mod validate;
+mod when;
 mod worlds;
 
 #[cfg(doctest)]
@@ -48,6 +51,7 @@ struct Readme;
 pub use builder::Builder;
 pub use choice::Outcome;
 pub use document::{Document, Kind, NodeId, Subset};
+pub use events::{Event, EventId};
 pub use float::Float;
 pub use fraction::{Fraction, ParseFractionError};
 pub use names::{Name, NameId};
@@ -55,4 +59,5 @@ pub use probability::Probability;
 pub use projection::{Content, Projection, ProjectionStep, Target, ValueFilter};
 pub use source::{Source, SourceError};
 pub use validate::BuildError;
+pub use when::{ParseWhenError, When};
 pub use worlds::{World, Worlds};

@@ -58,6 +58,13 @@ impl Document {
                     require(valid, id, "it needs a probability from 0 to 1")?;
                 }
                 Kind::Exp => {}
+                Kind::Cond => {
+                    require(
+                        (node.edge as usize) < self.conditions.len(),
+                        id,
+                        "it needs a condition",
+                    )?;
+                }
                 Kind::Element | Kind::Attribute | Kind::Text | Kind::Det => {
                     require(node.edge == NONE, id, "its parent takes no probability")?
                 }
@@ -90,7 +97,12 @@ impl Document {
                         subsets.iter_mut().for_each(|s| scale(&mut s.probability, &total));
                     }
                 }
-                Kind::Element | Kind::Attribute | Kind::Text | Kind::Ind | Kind::Det => {}
+                Kind::Element
+                | Kind::Attribute
+                | Kind::Text
+                | Kind::Ind
+                | Kind::Det
+                | Kind::Cond => {}
             }
         }
         Ok(())
@@ -129,7 +141,12 @@ impl Document {
                 let count = match child.kind {
                     Kind::Element => &mut counts[slots[child.name as usize]],
                     Kind::Text => &mut counts[slots.len()],
-                    Kind::Attribute | Kind::Mux | Kind::Ind | Kind::Det | Kind::Exp => continue,
+                    Kind::Attribute
+                    | Kind::Mux
+                    | Kind::Ind
+                    | Kind::Det
+                    | Kind::Exp
+                    | Kind::Cond => continue,
                 };
                 *count = (node.0, if count.0 == node.0 { count.1 + 1 } else { 1 });
                 child.position = count.1;

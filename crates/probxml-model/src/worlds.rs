@@ -1,13 +1,15 @@
 //! Possible worlds, one run at a time.
 
-use crate::{Document, Fraction, Kind, NodeId};
+use crate::{Document, EventId, Fraction, Kind, NodeId};
 
 /// One run of a document's random process: the nodes it keeps, and its probability.
 ///
-/// A run makes no choices inside a subtree it drops. Several runs may keep the same ordinary nodes.
+/// A run decides every event, and makes no choices inside a subtree it drops. Several runs may keep
+/// the same ordinary nodes.
 #[derive(Clone, Debug)]
 pub struct World {
     kept: Vec<bool>,
+    events: Vec<bool>,
     probability: Fraction,
 }
 
@@ -20,6 +22,11 @@ impl World {
     /// Whether the run keeps the node.
     pub fn contains(&self, node: NodeId) -> bool {
         self.kept[node.index()]
+    }
+
+    /// Whether the event happens in the run.
+    pub fn happens(&self, event: EventId) -> bool {
+        self.events[event.index()]
     }
 }
 
@@ -57,6 +64,10 @@ impl Iterator for Worlds<'_> {
         };
         let (mut kept, mut probability) = (vec![false; document.node_count()], Fraction::ONE);
         kept[0] = true;
+        let mut events = Vec::new();
+        for event in document.events() {
+            events.push(toss(event.probability(), &mut choose, &mut probability));
+        }
         for node in document.nodes() {
             if !kept[node.index()] {
                 continue;
@@ -69,14 +80,11 @@ impl Iterator for Worlds<'_> {
                 continue;
             }
             for child in document.children(node) {
-                kept[child.index()] = match document.probability(child) {
-                    Some(p) if p.is_zero() || p.is_one() => p.is_one(),
-                    Some(p) => {
-                        let keep = choose(2) == 0;
-                        probability = &probability * &if keep { p.clone() } else { p.complement() };
-                        keep
-                    }
-                    None => true,
+                kept[child.index()] = match (document.probability(child), document.condition(child))
+                {
+                    (Some(p), _) => toss(p, &mut choose, &mut probability),
+                    (_, Some(when)) => when.holds(&|event| events[event.index()]),
+                    (None, None) => true,
                 };
             }
         }
@@ -85,6 +93,16 @@ impl Iterator for Worlds<'_> {
             Some((taken, _)) => *taken += 1,
             None => self.done = true,
         }
-        Some(World { kept, probability })
+        Some(World { kept, events, probability })
     }
+}
+
+/// Decides something that has this `chance`, and multiplies the outcome's into `run`.
+fn toss(chance: &Fraction, choose: &mut impl FnMut(usize) -> usize, run: &mut Fraction) -> bool {
+    if chance.is_zero() || chance.is_one() {
+        return chance.is_one();
+    }
+    let holds = choose(2) == 0;
+    *run = &*run * &if holds { chance.clone() } else { chance.complement() };
+    holds
 }

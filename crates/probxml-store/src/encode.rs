@@ -1,10 +1,12 @@
 //! Turning a document into the lists that [`Schema`](crate::schema::Schema) describes.
 
-use probxml_model::{Document, Fraction, Kind, NameId, NodeId};
+use std::sync::Arc;
+
+use probxml_model::{Document, Fraction, Kind, NameId, NodeId, When};
 use rustc_hash::FxHashMap;
 
 use crate::schema::{HINT_BITS, KINDS, field, has_value};
-use crate::{Error, table, varint};
+use crate::{Error, conditions, table, varint};
 
 /// Longer label paths are pooled by name.
 const MAX_PATH_LEN: usize = 32;
@@ -50,6 +52,7 @@ pub(crate) fn encode(document: &Document) -> Result<(Vec<u8>, Vec<u8>), Error> {
     table::write(shared.probabilities.into_iter(), &mut head, &mut data);
     table::write(shared.blob_ends.into_iter(), &mut head, &mut data);
     varint::put(&mut head, document.knows_blanks().into());
+    conditions::put_events(&mut head, document.events());
     data.append(&mut shared.blobs);
     Ok((head, data))
 }
@@ -144,6 +147,8 @@ struct Shared {
     /// By numerator and denominator.
     small_rows: FxHashMap<(u64, u64), u64>,
     large_rows: std::collections::BTreeMap<Fraction, u64>,
+    /// The blob of each condition.
+    conditions: FxHashMap<Arc<When>, u64>,
     blobs: Vec<u8>,
     blob_ends: Vec<[u64; 1]>,
 }
@@ -163,9 +168,10 @@ impl Shared {
         row[field::DESCENDANTS] = (document.subtree_end(node) - index - 1) as u64;
         row[field::TO_PARENT] = (index - parent) as u64;
         row[field::TO_OWNER] = (parent - owner.index()) as u64;
-        row[field::EDGE] = match document.probability(node) {
-            Some(probability) => self.probability(probability),
-            None => document.ordinal(node).unwrap_or(0).into(),
+        row[field::EDGE] = match (document.probability(node), document.condition(node)) {
+            (Some(probability), _) => self.probability(probability),
+            (_, Some(when)) => self.condition(when),
+            (None, None) => document.ordinal(node).unwrap_or(0).into(),
         };
         row[field::DETAIL] = document.number(node).map_or(*value_end, u64::from);
         row[field::POSITION] = document.position(node).into();
@@ -177,6 +183,17 @@ impl Shared {
             row[field::BLOB] = self.blob(id.as_bytes()) + 1;
         }
         row
+    }
+
+    fn condition(&mut self, when: &Arc<When>) -> u64 {
+        if let Some(&blob) = self.conditions.get(when) {
+            return blob;
+        }
+        let mut bytes = Vec::new();
+        conditions::put(&mut bytes, when);
+        let blob = self.blob(&bytes);
+        self.conditions.insert(when.clone(), blob);
+        blob
     }
 
     fn subsets(&mut self, document: &Document, exp: NodeId) -> u64 {

@@ -1,10 +1,13 @@
 //! Building an excerpt from stored nodes, given in ascending order.
 
-use probxml_model::{BuildError, Builder, Document, Fraction, Kind, NameId, NodeId};
+use std::sync::Arc;
+
+use probxml_model::{BuildError, Builder, Document, Fraction, Kind, NameId, NodeId, When};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::blocks::Blocks;
+use crate::conditions;
 use crate::error::{Damage, Decoded, require};
 use crate::finder::{Finder, Found};
 use crate::schema::{NodeRow, Schema, field, has_value};
@@ -63,6 +66,8 @@ struct Excerpt<'a> {
     /// One past the last index copied.
     copied: usize,
     large_probabilities: FxHashMap<u64, Fraction>,
+    /// By blob.
+    conditions: FxHashMap<u64, Arc<When>>,
     /// How many more bytes of values and blobs may be copied. Each belongs to one node, so a file
     /// that passes this is forged to share them, and could fill the memory.
     allowance: usize,
@@ -77,6 +82,7 @@ impl<'a> Excerpt<'a> {
         let names = schema.names.iter().map(|[p, uri, local]| builder.intern(p, uri, local));
         let names = names.collect();
         schema.namespaces.iter().for_each(|[prefix, uri]| builder.declare_namespace(prefix, uri));
+        schema.events.iter().for_each(|(name, p)| _ = builder.declare_event(name, p.clone()));
         let mut excerpt = Excerpt {
             blocks,
             schema,
@@ -87,6 +93,7 @@ impl<'a> Excerpt<'a> {
             pending: Vec::new(),
             copied: 0,
             large_probabilities: FxHashMap::default(),
+            conditions: FxHashMap::default(),
             allowance: schema.data.len(),
         };
         let root = excerpt.finder.find(0)?;
@@ -161,6 +168,7 @@ impl<'a> Excerpt<'a> {
                 self.builder.set_probability(node, probability);
             }
             Some(Kind::Exp) => self.builder.set_ordinal(node, row.get(field::EDGE) as u32),
+            Some(Kind::Cond) => self.copy_condition(node, row)?,
             _ => {}
         }
         if let Some(blob) = row.get(field::BLOB).checked_sub(1) {
@@ -171,6 +179,19 @@ impl<'a> Excerpt<'a> {
             self.open.push(Ancestor { index, end: row.end(), kind, blanks_at_end });
         }
         self.copied = index + 1;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn copy_condition(&mut self, node: NodeId, row: NodeRow) -> Decoded<()> {
+        let blob = row.get(field::EDGE);
+        if !self.conditions.contains_key(&blob) {
+            let range = self.schema.blob(self.blocks, blob)?;
+            self.spend(range.len(), row)?;
+            let when = conditions::read(&mut Cursor::new(self.blocks, range)?, When::MAX_DEPTH)?;
+            self.conditions.insert(blob, Arc::new(when));
+        }
+        self.builder.set_condition(node, self.conditions[&blob].clone());
         Ok(())
     }
 

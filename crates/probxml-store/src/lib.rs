@@ -4,6 +4,7 @@ mod append;
 mod atomic;
 mod blocks;
 mod candidates;
+mod conditions;
 pub mod dictionary;
 mod encode;
 mod error;

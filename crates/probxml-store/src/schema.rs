@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use probxml_model::Kind;
+use probxml_model::{Fraction, Kind};
 
 use crate::blocks::Blocks;
+use crate::conditions;
 use crate::error::{Damage, Decoded, require};
 use crate::table::{self, Row, Table};
 use crate::varint::{self, Cursor};
@@ -21,7 +22,8 @@ pub(crate) mod field {
     pub(crate) const TO_PARENT: usize = 2;
     /// Its parent's index less its owner's.
     pub(crate) const TO_OWNER: usize = 3;
-    /// Below `mux` and `ind`, the row of its probability; below `exp`, its ordinal.
+    /// Below `mux` and `ind`, the row of its probability; below `exp`, its ordinal; below
+    /// `cond`, the blob that holds its condition.
     pub(crate) const EDGE: usize = 4;
     /// An element's number, or the end of a value among the list's values.
     pub(crate) const DETAIL: usize = 5;
@@ -60,8 +62,16 @@ impl NodeRow<'_> {
 }
 
 /// A kind is stored as its place here. A new kind does not compile until it has one.
-pub(crate) const KINDS: [Kind; Kind::ALL.len()] =
-    [Kind::Element, Kind::Attribute, Kind::Text, Kind::Mux, Kind::Ind, Kind::Det, Kind::Exp];
+pub(crate) const KINDS: [Kind; Kind::ALL.len()] = [
+    Kind::Element,
+    Kind::Attribute,
+    Kind::Text,
+    Kind::Mux,
+    Kind::Ind,
+    Kind::Det,
+    Kind::Exp,
+    Kind::Cond,
+];
 
 /// The list that holds the root and nothing else.
 pub(crate) const ROOT_LIST: usize = 0;
@@ -133,6 +143,8 @@ pub(crate) struct Schema {
     blobs: Range<usize>,
     /// Whether the rows tell where white space stood between the nodes.
     pub(crate) knows_blanks: bool,
+    /// Name and probability.
+    pub(crate) events: Vec<(Box<str>, Fraction)>,
     /// Where all the tables are.
     pub(crate) data: Range<usize>,
 }
@@ -167,6 +179,7 @@ impl Schema {
         let (locator, runs) = (Table::read(head, rest)?, Table::read(head, rest)?);
         let (probabilities, blob_ends) = (Table::read(head, rest)?, Table::read(head, rest)?);
         let knows_blanks = version > 1 && head.below(2)? == 1;
+        let events = if version > 1 { conditions::read_events(head)? } else { Vec::new() };
         let rows: u64 = lists.iter().map(|list| list.nodes.len() as u64).sum();
         let has_root = lists.get(ROOT_LIST).is_some_and(|list| list.nodes.len() == 1);
         if !(head.is_done() && has_root && rows == locator.len() as u64) {
@@ -183,6 +196,7 @@ impl Schema {
             blob_ends,
             blobs,
             knows_blanks,
+            events,
             data,
         })
     }

@@ -7,6 +7,7 @@ use probxml_xpath::{Condition, Query};
 use crate::awkward::Awkwardness;
 use crate::case::Case;
 use crate::documents::Shape;
+use crate::events::with_events;
 use crate::oracle::{brute_force, probability_of};
 use crate::ordered::{random_ordered_query, with_blanks};
 use crate::queries::random_query;
@@ -29,6 +30,7 @@ pub struct Generator {
     awkwardness: Awkwardness,
     evidence: bool,
     order: bool,
+    events: usize,
 }
 
 impl Default for Generator {
@@ -46,6 +48,7 @@ impl Generator {
             awkwardness: Awkwardness::default(),
             evidence: false,
             order: false,
+            events: 0,
         }
     }
 
@@ -90,6 +93,13 @@ impl Generator {
         Generator { order, ..self }
     }
 
+    /// Gives documents this many shared events, and `cond` nodes in place of some local choices.
+    /// Each event doubles the time.
+    #[must_use]
+    pub fn events(self, events: usize) -> Self {
+        Generator { events, ..self }
+    }
+
     /// The cases of the first `count` [`seeds`].
     pub fn cases(&self, count: u64) -> impl Iterator<Item = Case> + use<> {
         let generator = self.clone();
@@ -123,6 +133,11 @@ impl Generator {
 
     /// A random document. More often than not, it is grown to match the query.
     pub fn document(&self, rng: &mut Rng, query: &Query) -> Document {
+        let local = self.local_document(rng, query);
+        with_events(rng, &local, self.events)
+    }
+
+    fn local_document(&self, rng: &mut Rng, query: &Query) -> Document {
         if self.order {
             let plain = Shape::random(rng, self.size).uncertain(rng, self.choices);
             return with_blanks(rng, &plain);

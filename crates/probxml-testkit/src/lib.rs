@@ -3,6 +3,7 @@
 mod awkward;
 mod case;
 mod documents;
+mod events;
 mod generator;
 mod oracle;
 mod ordered;
@@ -13,6 +14,7 @@ mod xml;
 
 pub use case::{Case, Mismatch};
 pub use documents::{Shape, random_document};
+pub use events::with_events;
 /// The source of randomness that the generators take.
 pub use fastrand::Rng;
 pub use generator::{Generator, seeds};

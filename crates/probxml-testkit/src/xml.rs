@@ -18,13 +18,17 @@ pub fn to_xml(document: &Document) -> String {
 fn write(document: &Document, node: NodeId, outer: &BTreeMap<&str, &str>, out: &mut String) {
     let kind = document.kind(node);
     let probability = document.probability(node);
+    let condition = document.condition(node);
     let tag = match (kind, document.name(node)) {
         (Kind::Element, Some(name)) => qualified(name),
-        (Kind::Text, _) if probability.is_none() => return write_text(document, node, out),
+        (Kind::Text, _) if probability.is_none() && condition.is_none() => {
+            return write_text(document, node, out);
+        }
         (Kind::Text | Kind::Det, _) => "p:det".into(),
         (Kind::Mux, _) => "p:mux".into(),
         (Kind::Ind, _) => "p:ind".into(),
         (Kind::Exp, _) => "p:exp".into(),
+        (Kind::Cond, _) => "p:cond".into(),
         (other, _) => panic!("the testkit cannot write a node of kind {other:?}"),
     };
     let (attributes, children): (Vec<_>, Vec<_>) =
@@ -47,6 +51,7 @@ fn write(document: &Document, node: NodeId, outer: &BTreeMap<&str, &str>, out: &
         }
     }
     out.extend(probability.map(|probability| format!(" p:prob='{probability}'")));
+    out.extend(condition.map(|when| format!(" p:when='{}'", when.to_text(document.events()))));
     out.extend(document.persistent_id(node).map(|id| format!(" p:id='{}'", escape(id))));
     for attribute in attributes {
         let name = document.name(attribute).map(qualified).unwrap_or_default();
@@ -54,6 +59,10 @@ fn write(document: &Document, node: NodeId, outer: &BTreeMap<&str, &str>, out: &
     }
 
     let mut content = String::new();
+    for event in document.events().iter().filter(|_| node == NodeId::ROOT) {
+        content +=
+            &format!("<p:event p:name='{}' p:prob='{}'/>", event.name(), event.probability());
+    }
     if kind == Kind::Text {
         write_text(document, node, &mut content);
     }

@@ -26,6 +26,9 @@ pub(crate) enum Meaning {
     Probability,
     Id,
     Children,
+    Event,
+    EventName,
+    When,
 }
 
 pub(crate) type Attributes<'a> = crate::sink::Attributes<'a, Meaning>;

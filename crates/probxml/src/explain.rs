@@ -95,7 +95,7 @@ impl Query {
 /// The name of a distributional node.
 pub(crate) fn kind_name(kind: Kind) -> &'static str {
     // A kind that is added must be given its name here.
-    const _: () = assert!(Kind::ALL.len() == 7);
+    const _: () = assert!(Kind::ALL.len() == 8);
     match kind {
         Kind::Mux => "mux",
         Kind::Ind => "ind",

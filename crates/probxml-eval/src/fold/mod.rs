@@ -158,8 +158,13 @@ pub struct Fold<'a, A: Analysis, W> {
 
 impl<'a, A: Analysis, W: Semiring> Fold<'a, A, W> {
     /// Summarises every node. The options' state budget limits the summaries at one node.
+    ///
+    /// A document with shared events is refused: [settle](Document::settle) them first.
     pub fn new(document: &'a Document, analysis: A, options: &Options) -> Result<Self, EvalError> {
         let _span = tracing::debug_span!("fold", nodes = document.node_count()).entered();
+        if document.has_conditions() {
+            return Err(crate::error::SHARED_EVENTS);
+        }
         let (entries, ends) = (Vec::new(), vec![0; document.node_count() + 1]);
         let options = options.clone();
         let mut fold = Fold { document, options, analysis, entries, ends, combined: 0, stored: 0 };

@@ -85,6 +85,9 @@ impl<'a, W: Weight> Run<'a, W> {
         roots: Roots<W>,
         options: &'a Options,
     ) -> Result<Self, EvalError> {
+        if document.has_conditions() {
+            return Err(crate::error::SHARED_EVENTS);
+        }
         let (starts, answer) = roots.into_starts();
         let automaton = Automaton::new(program, document, answer.is_some(), options)?;
         let (stored_states, combined_pairs, slots) = Default::default();

@@ -3,6 +3,7 @@
 mod blanks;
 mod damage;
 mod dictionary;
+mod events;
 mod files;
 mod loading;
 mod reading;

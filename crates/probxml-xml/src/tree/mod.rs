@@ -1,6 +1,7 @@
 //! From elements and text to a p-document.
 
 mod automaton;
+mod declared;
 mod namespace;
 mod native;
 mod places;
@@ -146,6 +147,10 @@ impl Sink for Tree<'_> {
         let (label, kind) = match meaning {
             Meaning::Ordinary(label) => (Some(label), Kind::Element),
             Meaning::Distribution(kind) => (None, kind),
+            Meaning::Event => {
+                let builder = &mut self.projector.builder;
+                return self.native.open_event(attributes, at, &mut self.arithmetic, builder);
+            }
             _ => return self.native.open_subset(attributes, at, &mut self.arithmetic),
         };
         let marks = self.native.open(kind, attributes, at, &mut self.arithmetic)?;

@@ -22,7 +22,8 @@ pub(super) fn check_declaration(uri: &str, at: usize) -> Result<()> {
 /// Refuses a native name in a namespace that looks like the native one, such as `urn:porbxml:1`
 /// or `http://probxml.org/1`. With other names in it, such a namespace may be somebody else's.
 pub(super) fn check_name(uri: &str, local: &str, is_attribute: bool, at: usize) -> Result<()> {
-    let native: &[&str] = if is_attribute { &["prob"] } else { &["mux", "ind", "det", "exp"] };
+    let native: &[&str] =
+        if is_attribute { &["prob", "when"] } else { &["mux", "ind", "det", "exp", "cond"] };
     let resembles = |letters: &str| letters.contains("probxml") || is_near(letters, "urnprobxml");
     if native.contains(&local) && resembles(&letters(uri)) { Err(unknown(uri, at)) } else { Ok(()) }
 }

@@ -4,6 +4,7 @@ use std::num::NonZeroU32;
 
 use probxml_model::{Builder, Fraction, Kind, NodeId};
 
+use super::declared::Declared;
 use crate::error::{Fault, Result, shown};
 use crate::interner::Interner;
 use crate::meaning::{Attributes, Meaning};
@@ -17,14 +18,18 @@ pub(super) fn meaning(prefix: &str, local: &str, is_attribute: bool, at: usize) 
         ("ind", false) => Meaning::Distribution(Kind::Ind),
         ("det", false) => Meaning::Distribution(Kind::Det),
         ("exp", false) => Meaning::Distribution(Kind::Exp),
+        ("cond", false) => Meaning::Distribution(Kind::Cond),
+        ("event", false) => Meaning::Event,
+        ("name", true) => Meaning::EventName,
+        ("when", true) => Meaning::When,
         ("subset", false) => Meaning::Subset,
         ("prob", true) => Meaning::Probability,
         ("id", true) => Meaning::Id,
         ("children", true) => Meaning::Children,
         _ => {
             let (what, known) = match is_attribute {
-                true => ("attribute", "prob, id and children"),
-                false => ("element", "mux, ind, det, exp and subset"),
+                true => ("attribute", "prob, id, children, name and when"),
+                false => ("element", "mux, ind, det, exp, subset, event and cond"),
             };
             let name = shown(format!("{prefix}:{local}").trim_start_matches(':'));
             let message = format!("unknown {what} {name}; {} has {known}", crate::NAMESPACE);
@@ -38,6 +43,7 @@ enum Role {
     Document,
     Node(Kind),
     Subset,
+    Event,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -74,6 +80,8 @@ pub(super) enum Edge {
     /// A probability that [`NativeRules`] holds while the node is open.
     Long(u32),
     Ordinal(u32),
+    /// The number of a [declared](Declared) condition.
+    Condition(u32),
 }
 
 /// What the native attributes of a tag say.
@@ -92,6 +100,7 @@ pub(super) struct NativeRules {
     subsets: Vec<Subset>,
     ordinals: Vec<u32>,
     ids: Interner,
+    pub(super) declared: Declared,
 }
 
 impl NativeRules {
@@ -103,6 +112,7 @@ impl NativeRules {
             subsets: Vec::new(),
             ordinals: Vec::new(),
             ids: Interner::default(),
+            declared: Declared::default(),
         }
     }
 
@@ -119,7 +129,7 @@ impl NativeRules {
         self.open[self.open.len() - 1].role
     }
 
-    /// The kind of the innermost open node, or `None` inside a `subset`.
+    /// The kind of the innermost open node, or `None` inside a `subset` or an `event`.
     #[inline(always)]
     pub(super) fn innermost(&self) -> Option<Kind> {
         match self.role() {
@@ -149,6 +159,10 @@ impl NativeRules {
                 Meaning::Id if kind == Kind::Element => {
                     marks.id = self.register_id(written.value(attributes.text), at)?;
                 }
+                Meaning::When if parent == Role::Node(Kind::Cond) => {
+                    let text = written.value(attributes.text);
+                    marks.edge = Edge::Condition(self.declared.read_condition(text, at)?);
+                }
                 _ => return Err(misplaced(meaning, at)),
             }
         }
@@ -157,12 +171,16 @@ impl NativeRules {
                 marks.edge = self.next_ordinal();
                 None
             }
+            Role::Node(Kind::Cond) => {
+                matches!(marks.edge, Edge::Certain).then_some("a child of p:cond needs a p:when")
+            }
             Role::Node(_) => (is_weighed & matches!(marks.edge, Edge::Certain))
                 .then_some("a child of p:mux or p:ind needs a p:prob"),
             Role::Document => {
                 (kind != Kind::Element).then_some("the root must be an ordinary element")
             }
             Role::Subset => Some("p:subset must be empty"),
+            Role::Event => Some("p:event must be empty"),
         };
         if let Some(message) = refusal {
             return Err(Fault::new(at, message));
@@ -269,6 +287,41 @@ impl NativeRules {
         Ok(())
     }
 
+    #[inline(never)]
+    pub(super) fn open_event(
+        &mut self,
+        attributes: &Attributes<'_>,
+        at: usize,
+        arithmetic: &mut Arithmetic,
+        builder: &mut Builder,
+    ) -> Result<()> {
+        if self.open.len() != 2 {
+            return Err(Fault::new(at, "p:event must be a child of the root"));
+        }
+        let (mut name, mut probability) = (None, None);
+        for (&meaning, written) in attributes.meanings.iter().zip(attributes.written) {
+            let (value, at) = (written.value(attributes.text), at + written.offset as usize);
+            match meaning {
+                Meaning::EventName => name = Some((value, at)),
+                Meaning::Probability => {
+                    probability = Some(self.read_probability(value, false, at, arithmetic)?);
+                }
+                Meaning::Ordinary(_) => {
+                    return Err(Fault::new(
+                        at,
+                        "p:event takes p:name and p:prob, with their prefix",
+                    ));
+                }
+                _ => return Err(misplaced(meaning, at)),
+            }
+        }
+        let (Some((name, at)), Some(probability)) = (name, probability) else {
+            return Err(Fault::new(at, "p:event needs a p:name and a p:prob"));
+        };
+        self.open.push(OpenNode { role: Role::Event, has_long_probability: false });
+        self.declared.add_event(name, probability, at, builder)
+    }
+
     fn read_ordinals(&mut self, list: &str, at: usize) -> Result<std::ops::Range<usize>> {
         let start = self.ordinals.len();
         for item in list.split_ascii_whitespace() {
@@ -357,6 +410,8 @@ fn misplaced(meaning: Meaning, at: usize) -> Fault {
         Meaning::Probability => "p:prob belongs on a child of p:mux or p:ind, or on p:subset",
         Meaning::Id => "p:id belongs on an ordinary element",
         Meaning::Children => "p:children belongs on p:subset",
+        Meaning::EventName => "p:name belongs on p:event",
+        Meaning::When => "p:when belongs on a child of p:cond",
         _ => "a distributional element takes no ordinary attributes; p:prob needs its prefix",
     };
     Fault::new(at, message)
@@ -367,6 +422,10 @@ fn misplaced_text(parent: Role, value: &str, at: usize) -> Fault {
     let text = shown(value.trim_ascii());
     let message = match parent {
         Role::Subset => "p:subset must be empty".to_owned(),
+        Role::Event => "p:event must be empty".to_owned(),
+        Role::Node(Kind::Cond) => {
+            format!("the text \"{text}\" needs a p:det around it inside p:cond")
+        }
         _ => format!("the text \"{text}\" needs a p:det around it inside p:mux, p:ind or p:exp"),
     };
     Fault::new(at, message)

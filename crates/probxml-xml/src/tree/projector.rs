@@ -222,6 +222,7 @@ impl<'a> Projector<'a> {
                 }
                 Edge::Long(slot) => builder.set_probability(id, native.long_probability(slot)),
                 Edge::Ordinal(ordinal) => builder.set_ordinal(id, ordinal),
+                Edge::Condition(when) => builder.set_condition(id, native.declared.condition(when)),
             }
             if let Some(persistent) = node.id {
                 builder.set_persistent_id(id, native.persistent_id(persistent));

@@ -4,7 +4,7 @@ mod tags;
 
 use std::io::{self, Write};
 
-use probxml_model::{Document, Kind, NodeId};
+use probxml_model::{Document, Event as SharedEvent, Kind, NodeId};
 use quick_xml::events::{BytesPI, BytesText, Event};
 
 use self::tags::{TagName, Tags, attributes, native_name};
@@ -25,19 +25,29 @@ pub fn write(document: &Document, out: impl Write) -> io::Result<()> {
 /// text that runs up to a tag. The last line is ended.
 ///
 /// A line break is white space, so one goes only where joined text stays the same: in place of a
-/// blank, and directly inside `p:mux`, `p:ind` and `p:exp`. For breaks everywhere, write the
-/// document [without its blanks](Document::without_blanks).
+/// blank, and directly inside `p:mux`, `p:ind`, `p:exp` and `p:cond`. For breaks everywhere, write
+/// the document [without its blanks](Document::without_blanks).
 pub fn write_indented(document: &Document, out: impl Write) -> io::Result<()> {
     let _span = tracing::debug_span!("write_xml", nodes = document.node_count()).entered();
     Writer::new(document, out, true).write(NodeId::ROOT, true)
 }
 
-/// Writes a node as it is when it exists, with all below it and the namespaces that this needs.
+/// Writes a node as it is when it exists, with all below it and the namespaces and events that
+/// this needs.
 ///
 /// This shows one answer, so blanks are left out. An attribute or text node is written as its
 /// escaped value.
 pub fn write_subtree(document: &Document, node: NodeId, out: impl Write) -> io::Result<()> {
     Writer { has_blanks: false, ..Writer::new(document, out, false) }.write(node, false)
+}
+
+/// The events that the conditions below a node mention, in the order of their declaration.
+fn events_below(document: &Document, top: NodeId) -> Vec<&SharedEvent> {
+    let mut ids = std::collections::BTreeSet::new();
+    for when in document.subtree(top).skip(1).filter_map(|node| document.condition(node)) {
+        when.for_each_event(&mut |event| _ = ids.insert(event));
+    }
+    ids.into_iter().map(|event| &document.events()[event.index()]).collect()
 }
 
 /// Output is passed on in pieces of about this size.
@@ -70,13 +80,16 @@ struct Writer<'a, W> {
     open: Vec<OpenElement<'a>>,
     /// Whether text or a blank was written last, into which more would run.
     is_in_run: bool,
+    /// The events that are still to be declared.
+    events: Vec<&'a SharedEvent>,
 }
 
 impl<'a, W: Write> Writer<'a, W> {
     fn new(document: &'a Document, out: W, indents: bool) -> Self {
         let (xml, tags) = (quick_xml::Writer::new(Vec::new()), Tags::new());
         let has_blanks = document.knows_blanks();
-        Writer { document, out, xml, indents, has_blanks, tags, open: Vec::new(), is_in_run: false }
+        let (open, events) = (Vec::new(), Vec::new());
+        Writer { document, out, xml, indents, has_blanks, tags, open, is_in_run: false, events }
     }
 
     fn write(mut self, top: NodeId, is_document: bool) -> io::Result<()> {
@@ -84,6 +97,11 @@ impl<'a, W: Write> Writer<'a, W> {
         if let Some(value) = document.value(top) {
             return self.out.write_all(escape_text(value).as_bytes());
         }
+        self.events = if is_document {
+            document.events().iter().collect()
+        } else {
+            events_below(document, top)
+        };
         let mut declarations = Some(self.tags.bind_all(document, top, is_document));
         for node in document.subtree(top) {
             while self.open.last().is_some_and(|o| document.subtree_end(o.node) <= node.index()) {
@@ -151,10 +169,9 @@ impl<'a, W: Write> Writer<'a, W> {
             None => TagName::Native(native_name(kind)?),
         };
         self.tags.begin(name);
-        match (declarations, document.probability(node)) {
-            (Some(all), _) => all.iter().for_each(|(prefix, uri)| self.tags.declare(prefix, uri)),
-            (None, Some(probability)) => self.tags.add_probability(probability),
-            (None, None) => {}
+        match declarations {
+            Some(all) => all.iter().for_each(|(prefix, uri)| self.tags.declare(prefix, uri)),
+            None => self.add_edge(node),
         }
         if let Some(id) = document.persistent_id(node) {
             self.tags.add(TagName::Native("id"), id);
@@ -166,8 +183,9 @@ impl<'a, W: Write> Writer<'a, W> {
                 self.tags.add(TagName::Ordinary(name), value);
             }
         }
-        let has_tags =
-            content_start < document.subtree_end(node) || !document.subsets(node).is_empty();
+        let has_tags = content_start < document.subtree_end(node)
+            || !document.subsets(node).is_empty()
+            || !self.events.is_empty();
         if !has_tags && (document.blanks_at_end(node) == 0 || !self.has_blanks) {
             self.tags.leave(scope);
             return self.close_start_tag(true);
@@ -181,7 +199,24 @@ impl<'a, W: Write> Writer<'a, W> {
         let is_indented = self.indents && has_tags && texts.all(ends_line);
         let is_choice = !matches!(kind, Kind::Element | Kind::Det);
         self.open.push(OpenElement { node, name, scope, is_choice, is_indented });
-        self.close_start_tag(false)
+        self.close_start_tag(false)?;
+        for event in std::mem::take(&mut self.events) {
+            self.space(0, self.open.len(), false)?;
+            self.tags.begin(TagName::Native("event"));
+            self.tags.add(TagName::Native("name"), event.name());
+            self.tags.add_probability(event.probability());
+            self.close_start_tag(true)?;
+        }
+        Ok(())
+    }
+
+    /// Says with what probability, or on what condition, the node's parent keeps it.
+    fn add_edge(&mut self, node: NodeId) {
+        if let Some(probability) = self.document.probability(node) {
+            self.tags.add_probability(probability);
+        } else if let Some(when) = self.document.condition(node) {
+            self.tags.add(TagName::Native("when"), &when.to_text(self.document.events()));
+        }
     }
 
     /// Text that a choice keeps or drops needs a `det` for its probability.
@@ -191,9 +226,7 @@ impl<'a, W: Write> Writer<'a, W> {
             return self.run(&value);
         }
         self.tags.begin(TagName::Native("det"));
-        if let Some(probability) = self.document.probability(node) {
-            self.tags.add_probability(probability);
-        }
+        self.add_edge(node);
         self.close_start_tag(false)?;
         self.run(&value)?;
         self.is_in_run = false;

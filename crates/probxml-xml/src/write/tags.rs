@@ -18,6 +18,7 @@ pub(super) fn native_name(kind: Kind) -> io::Result<&'static str> {
         Kind::Ind => Ok("ind"),
         Kind::Det => Ok("det"),
         Kind::Exp => Ok("exp"),
+        Kind::Cond => Ok("cond"),
         _ => {
             let message = format!("a node of the kind {kind:?} cannot be written as an element");
             Err(io::Error::new(io::ErrorKind::Unsupported, message))
@@ -78,7 +79,8 @@ impl<'a> Tags<'a> {
         }
         let is_native = |n| !document.kind(n).is_ordinary() || document.persistent_id(n).is_some();
         // The declaration also tells a reader that the scores have been applied already.
-        if document.subtree(top).any(is_native) || (is_document && Format::would_score(document)) {
+        let is_declared = || !document.events().is_empty() || Format::would_score(document);
+        if document.subtree(top).any(is_native) || (is_document && is_declared()) {
             let mut suffix = 0;
             while self.bindings.contains_key(self.native.as_str()) {
                 suffix += 1;

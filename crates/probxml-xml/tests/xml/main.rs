@@ -10,4 +10,5 @@ mod limits;
 mod parallel;
 mod projected;
 mod scores;
+mod shared_events;
 mod writing;
