@@ -44,3 +44,39 @@ fn format_1_combines_with_views_made_today() {
     let from_views = desk.fractions(&format!("{words} --views scored"));
     assert!(from_views.len() > 1 && from_views == desk.fractions(&format!("{words} alto.xml")));
 }
+
+#[test]
+fn format_2_opens() {
+    let desk = Desk::new();
+    desk.ok("cp -R fixtures/released/2/* . && rm -r staff.xml spaced.xml pages model.json");
+    desk.ok("probxml check *.pxi plain/* copy/* provenance/* lines/*");
+    for source in ["staff.pxi", "--views plain", "--views copy", "--views provenance"] {
+        assert_eq!(desk.fractions(&format!("{QUERY} {source}")), ["27/40"], "{source}");
+    }
+    assert_eq!(
+        desk.ok("probxml convert every-kind.pxi"),
+        desk.ok("probxml convert every-kind.xml")
+    );
+    assert_eq!(desk.fractions(r#"'/p[string(.)="old harbour"]' spaced.pxi"#), ["1"]);
+    let hits = |source: &str| {
+        desk.ok(&format!("probxml search harbour {source} --format csv | cut -d, -f1 | xargs"))
+    };
+    assert_eq!(hits("pages.pxi"), "probability 0.96 0.72 0.3 0.25\n");
+    assert_eq!(hits("--views lines"), hits("pages.pxi"));
+    assert!(hits("modelled.pxi").starts_with("probability 0.9998997 0.70548"));
+}
+
+/// The collection and the view were updated in place once already, and have since moved.
+#[test]
+fn format_2_is_kept_up_to_date() {
+    let desk = Desk::new();
+    desk.ok("cp -R fixtures/released/2/* . && cp fixtures/transcripts/book.djvu.xml pages");
+    let updated = desk.transcript("probxml index pages -o pages.pxi");
+    assert!(updated.contains("4 documents; read 1,"), "{updated}");
+    desk.ok("probxml view refresh --views lines");
+    desk.ok("probxml index pages --model model.json -o modelled.pxi");
+    let hits = |source: &str| desk.ok(&format!("probxml search the {source} --format csv"));
+    assert_eq!(hits("pages.pxi"), hits("pages"));
+    assert_eq!(hits("modelled.pxi"), hits("pages --model model.json"));
+    assert_eq!(hits("--views lines").lines().count(), hits("pages").lines().count());
+}
