@@ -4,9 +4,14 @@
 #[inline]
 pub(crate) fn coordinate(text: &str) -> Option<f64> {
     // Nearly all are small whole numbers, which need no general parser.
-    let digits = text.strip_suffix(".0").unwrap_or(text).as_bytes();
-    if (1..=9).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit) {
-        return Some(f64::from(digits.iter().fold(0, |n, digit| 10 * n + u32::from(digit - b'0'))));
+    let (mut whole, mut rest) = (0_u32, text.as_bytes());
+    if (1..=9).contains(&rest.len()) {
+        while let [digit @ b'0'..=b'9', later @ ..] = rest {
+            (whole, rest) = (10 * whole + u32::from(digit - b'0'), later);
+        }
+        if matches!(rest, [] | [b'.', b'0']) {
+            return Some(f64::from(whole));
+        }
     }
     text.trim_ascii().parse().ok().filter(|number: &f64| number.is_finite())
 }

@@ -20,6 +20,17 @@ fn slice<'a>(text: &'a str, ends: &[usize], id: u32) -> &'a str {
 }
 
 impl Interner {
+    /// With room for the names of a usual document, which saves growing several times.
+    pub(crate) fn for_names() -> Self {
+        const NAMES: usize = 48;
+        Interner {
+            text: String::with_capacity(10 * NAMES),
+            ends: Vec::with_capacity(NAMES),
+            table: HashTable::with_capacity(NAMES),
+            hasher: DefaultHashBuilder::default(),
+        }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }

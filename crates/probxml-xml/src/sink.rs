@@ -39,6 +39,22 @@ pub(crate) trait Sink {
         at: usize,
     ) -> Result<()>;
 
+    /// Whether [`try_to_skip_empty`](Self::try_to_skip_empty) should be called at this place.
+    fn may_skip_empty(&self) -> bool {
+        false
+    }
+
+    /// Only counts an element that has an empty tag, if it is not needed. If not, it is opened and
+    /// closed as any other.
+    fn try_to_skip_empty(
+        &mut self,
+        _name: Self::Meaning,
+        _attributes: &Attributes<'_, Self::Meaning>,
+        _at: usize,
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
     /// Takes a run of text that is not blank. Its value is asked for only if it matters.
     fn text<'v>(&mut self, value: impl Fn() -> &'v str, at: usize) -> Result<()>;
 

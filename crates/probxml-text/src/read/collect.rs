@@ -207,6 +207,14 @@ impl Collector {
         }
     }
 
+    /// Makes room for a file of this size, as growing takes a tenth of the time for a page.
+    pub(super) fn expecting(mut self, bytes: usize) -> Self {
+        let words = bytes.min(1 << 20) / 90;
+        self.context.weigher.builder.reserve(words);
+        self.elements.reserve(5 * words / 2);
+        self
+    }
+
     /// Notes each word for a model, in place of weighing it.
     pub(super) fn observing(mut self, is_observing: bool) -> Self {
         self.context.weigher.observations = is_observing.then(Observations::default);

@@ -140,7 +140,8 @@ fn collect(
 ) -> Result<Option<(Collected, Vec<Remark>)>, TextError> {
     let is_native = Cell::new(false);
     let collect = |guess| {
-        let collector = || Collector::new(options, guess).observing(is_observing);
+        let collector =
+            || Collector::new(options, guess).expecting(bytes.len()).observing(is_observing);
         let listener = || Listener { collector: collector(), is_native: &is_native };
         read_events(bytes, options, listener).map(|(done, remarks)| (done.collector, remarks))
     };

@@ -114,17 +114,25 @@ struct Node {
 pub(super) struct Automaton {
     nodes: Vec<Node>,
     letters: FxHashMap<(u32, char), u32>,
+    /// A bit for each ASCII character with which a first term begins.
+    initials: u128,
     gap: u16,
 }
 
 impl Automaton {
     pub(super) fn new<'q>(queries: impl IntoIterator<Item = &'q [Term]>, gap: u16) -> Self {
-        let mut trie =
-            Automaton { nodes: vec![Node::default()], letters: FxHashMap::default(), gap };
+        let mut trie = Automaton {
+            nodes: vec![Node::default()],
+            letters: FxHashMap::default(),
+            initials: 0,
+            gap,
+        };
         for (query, terms) in queries.into_iter().enumerate() {
             let last = terms.iter().fold(ROOT, |junction, term| trie.add_term(junction, term));
             trie.nodes[last as usize].queries.push(query);
         }
+        let initials = trie.letters.keys().filter(|key| key.0 == ROOT && key.1.is_ascii());
+        trie.initials = initials.fold(0, |all, key| all | 1 << u32::from(key.1));
         trie
     }
 
@@ -168,6 +176,12 @@ impl Automaton {
     pub(super) fn may_begin_in(&self, text: &str) -> bool {
         if !self.nodes[ROOT as usize].patterns.is_empty() {
             return true;
+        }
+        if let Some(first) = text.bytes().next()
+            && self.initials >> (first.to_ascii_lowercase() % 128) & 1 == 0
+            && text.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        {
+            return false;
         }
         let ends_term = |node: u32| self.nodes[node as usize].junction.is_some();
         // `None` is inside a word with which no term begins.

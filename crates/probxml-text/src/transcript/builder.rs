@@ -35,6 +35,15 @@ pub(crate) struct Builder {
 }
 
 impl Builder {
+    /// Makes room for about this many words, each with a score.
+    pub(crate) fn reserve(&mut self, words: usize) {
+        let Transcript { lines, places, pieces, strings, .. } = &mut self.transcript;
+        lines.reserve(words / 8);
+        places.reserve(words);
+        pieces.reserve(5 * words);
+        strings.reserve(10 * words);
+    }
+
     /// Begins a page. One whose number is 0 gets the next number.
     pub(crate) fn page(&mut self, mut page: Page) {
         self.end_line();

@@ -27,6 +27,11 @@ pub(crate) struct Elements {
 }
 
 impl Elements {
+    pub(crate) fn reserve(&mut self, elements: usize) {
+        self.elements.reserve(elements);
+        self.names.reserve(6 * elements);
+    }
+
     /// Adds an element, and returns its index.
     #[inline]
     pub(crate) fn push(&mut self, parent: usize, name: &str) -> usize {

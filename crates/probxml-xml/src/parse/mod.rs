@@ -120,6 +120,12 @@ impl<S: Sink> Parser<'_, S> {
                 (own, attributes) = attributes.split_at(token.attribute_count as usize);
                 let symbol = symbols[token.symbol as usize];
                 let tag = Tag { symbol, at, attributes: own, symbols, text };
+                if token.markup == Markup::EmptyTag
+                    && self.sink.may_skip_empty()
+                    && self.try_to_skip_empty(&tag, token.traits)?
+                {
+                    continue;
+                }
                 self.start_tag(&tag, token.traits, base)?;
                 if let Some(summary) = tape.summaries.get(token.summary as usize)
                     && self.try_to_skip(summary, tape.scope)

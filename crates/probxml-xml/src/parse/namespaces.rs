@@ -43,8 +43,8 @@ struct Shadowed {
     outer_scope: u64,
 }
 
-#[derive(Debug, Default)]
 /// `M` is what a name means to the sink.
+#[derive(Debug, Default)]
 pub(super) struct Namespaces<M> {
     names: Interner,
     symbols: Vec<Symbol<M>>,
@@ -59,13 +59,18 @@ pub(super) struct Namespaces<M> {
     declarations: u64,
     /// By symbol, namespace, and whether an attribute has the name.
     meanings: HashMap<(u32, u32, bool), M>,
+    /// Of the last tag that had attributes.
     attribute_meanings: Vec<M>,
+    /// Their symbols and their scope, if there were many.
+    last_attributes: (Vec<u32>, u64),
     expanded_names: Vec<(u32, u32, u32)>,
 }
 
 impl<M: Copy + Default> Namespaces<M> {
     pub(super) fn new() -> Self {
-        let mut namespaces = Self::default();
+        let (names, locals) = (Interner::for_names(), Interner::for_names());
+        let (symbols, meanings) = (Vec::with_capacity(32), HashMap::with_capacity(28));
+        let mut namespaces = Namespaces { names, locals, symbols, meanings, ..Self::default() };
         for (prefix, uri) in [("", ""), (":", ""), ("xml", XML)] {
             let prefix = namespaces.prefix(prefix);
             namespaces.bindings[prefix as usize] = namespaces.uris.insert(uri).0;
@@ -169,12 +174,27 @@ impl<M: Copy + Default> Namespaces<M> {
         sink: &mut impl Sink<Meaning = M>,
         budget: &mut Budget,
     ) -> Result<&[M]> {
+        let symbols = || tag.attributes.iter().map(|own| tag.symbols[own.symbol as usize]);
+        let (last, scope) = &mut self.last_attributes;
+        if last.len() == tag.attributes.len() && *scope == self.scope {
+            let mut differences = 0;
+            for (own, last) in tag.attributes.iter().zip(&*last) {
+                differences |= tag.symbols[own.symbol as usize] ^ last;
+            }
+            if differences == 0 {
+                return Ok(&self.attribute_meanings);
+            }
+        }
+        last.clear();
         self.attribute_meanings.clear();
-        for attribute in tag.attributes {
-            let (symbol, at) =
-                (tag.symbols[attribute.symbol as usize], tag.at + attribute.offset as usize);
+        for (symbol, attribute) in symbols().zip(tag.attributes) {
+            let at = tag.at + attribute.offset as usize;
             let meaning = self.meaning(symbol, true, at, sink, budget)?;
             self.attribute_meanings.push(meaning);
+        }
+        if tag.attributes.len() > 2 {
+            self.last_attributes.0.extend(symbols());
+            self.last_attributes.1 = self.scope;
         }
         Ok(&self.attribute_meanings)
     }

@@ -38,6 +38,23 @@ impl<S: Sink> Parser<'_, S> {
         self.open_element(tag)
     }
 
+    /// Whether the sink has passed over an element that has an empty tag.
+    #[inline(always)]
+    pub(super) fn try_to_skip_empty(&mut self, tag: &Tag<'_>, traits: Traits) -> Result<bool> {
+        let is_usual = traits == Traits::default() && self.attribute_lists.is_empty();
+        if !is_usual || !(1..limits::DEPTH).contains(&self.open.len()) {
+            return Ok(false);
+        }
+        let budget = &mut self.entities.budget;
+        let meaning = self.namespaces.element(tag.symbol, tag.at, self.sink, budget)?;
+        let meanings: &[S::Meaning] = match tag.attributes {
+            [] => &[],
+            _ => self.namespaces.attributes(tag, self.sink, budget)?,
+        };
+        let attributes = Attributes { meanings, written: tag.attributes, text: tag.text };
+        self.sink.try_to_skip_empty(meaning, &attributes, self.entities.place(tag.at))
+    }
+
     #[cold]
     fn check_depth(&mut self, at: usize) -> Result<()> {
         if self.open.len() == limits::DEPTH {

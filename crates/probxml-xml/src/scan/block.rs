@@ -3,7 +3,7 @@
 use wide::u8x16;
 
 /// Sixteen bytes of input, padded with zeros past its end. Tests give a bit for each byte.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Block(u8x16);
 
 impl Block {

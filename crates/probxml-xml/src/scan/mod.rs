@@ -7,6 +7,7 @@ mod block;
 mod hints;
 mod pipeline;
 mod scanner;
+mod shape;
 mod summary;
 mod symbols;
 mod tags;

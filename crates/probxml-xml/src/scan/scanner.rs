@@ -16,13 +16,13 @@ const LONGEST_CHUNK: usize = (u32::MAX - 64) as usize;
 /// Returns the text that the tape's tokens cover, and the fault that stopped the scan early, if any.
 /// Which tokens come before a fault does not depend on where chunks begin and end.
 pub(crate) fn scan<'a>(input: &'a [u8], limit: usize, tape: &mut Tape) -> (&'a str, Option<Fault>) {
-    tape.clear();
+    tape.clear(limit.min(input.len()));
     let window = &input[..input.len().min(LONGEST_CHUNK)];
     let fault = scan_tokens(window, limit.min(window.len()), tape).err();
     let covered = tape.tokens.last().map_or(0, |token| token.end as usize);
     let reached = fault.as_ref().map_or(covered, Fault::at);
     if window.len() < input.len() && reached == window.len() {
-        tape.clear();
+        tape.clear(0);
         return ("", Some(limits::too_long(0)));
     }
     // A bad character comes first, even the one at which the syntax fails.

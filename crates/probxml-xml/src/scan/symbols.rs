@@ -18,6 +18,8 @@ pub(super) struct Facts {
     pub(super) last_tag: u64,
     pub(super) as_element: NameHint,
     pub(super) as_attribute: NameHint,
+    /// The index of the shape that tags with this name tend to have, if there is such an index.
+    pub(super) shape: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +43,7 @@ impl Default for Symbols {
         // No short name fills the last byte.
         let vacant = Cached { name: [u64::MAX; 2], symbol: 0 };
         let cache = Box::new([vacant; 1 << CACHE_BITS]);
-        Symbols { names: Interner::default(), facts: Vec::new(), cache, tag: 0 }
+        Symbols { names: Interner::for_names(), facts: Vec::with_capacity(32), cache, tag: 0 }
     }
 }
 
@@ -87,6 +89,7 @@ impl Symbols {
                 last_tag: 0,
                 as_element: NameHint::UNKNOWN,
                 as_attribute: NameHint::UNKNOWN,
+                shape: u32::MAX,
             });
         }
         if name.len() < Block::SIZE {

@@ -1,6 +1,7 @@
 //! Scanning tags. Each function fills in the token for the tag at its start, and returns the end.
 
 use super::block::Block;
+use super::shape::{FEWEST_ATTRIBUTES, Shape};
 use super::summary::{Summariser, TagTally};
 use super::{Attribute, Markup, Tape, Token};
 use crate::error::{Fault, Result, shown};
@@ -53,7 +54,7 @@ pub(super) fn start_tag(
     token.markup = Markup::StartTag;
     let end = match input.get(name_end) {
         Some(b'>') => name_end + 1,
-        _ => rest_of_tag(input, name_end, tape, token, &mut tally)?,
+        _ => attributes_and_end(input, name_end, tape, token, &mut tally)?,
     };
     let hint = tape.symbols.facts[token.symbol as usize].as_element;
     summariser.tag(hint, tally, token.traits);
@@ -61,6 +62,55 @@ pub(super) fn start_tag(
         summariser.enter(token, tape.tokens.len(), name_end - name_start, hint.role);
     }
     Ok(end)
+}
+
+/// Tries the element's [`Shape`] first.
+#[inline(always)]
+fn attributes_and_end(
+    input: &[u8],
+    name_end: usize,
+    tape: &mut Tape,
+    token: &mut Token,
+    tally: &mut TagTally,
+) -> Result<usize> {
+    let (known, before) = (tape.symbols.facts[token.symbol as usize].shape, tape.attributes.len());
+    if let Some(shape) = tape.shapes.get_mut(known as usize)
+        && let Some((end, is_empty)) =
+            shape.scan(input, (token.start as usize, name_end), &mut tape.attributes)
+    {
+        token.markup = if is_empty { Markup::EmptyTag } else { Markup::StartTag };
+        token.attribute_count = (tape.attributes.len() - before) as u32;
+        (token.traits, *tally) = (shape.traits, shape.tally);
+        return Ok(end);
+    }
+    let end = rest_of_tag(input, name_end, tape, token, tally)?;
+    if token.attribute_count as usize >= FEWEST_ATTRIBUTES {
+        learn_shape(input, name_end, tape, *token, *tally);
+    }
+    Ok(end)
+}
+
+/// Namespaces and probabilities are read from the values, so their tags have no shape.
+#[inline(never)]
+fn learn_shape(input: &[u8], name_end: usize, tape: &mut Tape, token: Token, tally: TagTally) {
+    let (own, facts) = (token.symbol as usize, &mut tape.symbols.facts);
+    let known = tape.shapes.get_mut(facts[own].shape as usize);
+    let attributes = &tape.attributes[tape.attributes.len() - token.attribute_count as usize..];
+    if known.as_ref().is_some_and(|shape| !shape.is_outdated())
+        || token.traits.need_rewriting
+        || attributes.iter().any(|attribute| facts[attribute.symbol as usize].is_prob)
+    {
+        return;
+    }
+    let places = (token.start as usize, name_end);
+    let shape = Shape::of(input, places, attributes, (tally, token.traits));
+    match known {
+        Some(known) => *known = shape,
+        None => {
+            facts[own].shape = tape.shapes.len() as u32;
+            tape.shapes.push(shape);
+        }
+    }
 }
 
 #[inline(always)]

@@ -1,5 +1,6 @@
 //! The tokens of one chunk. Offsets count from the chunk's start.
 
+use super::shape::Shape;
 use super::symbols::Symbols;
 use super::{NameHint, Summary};
 use crate::number::Billionths;
@@ -76,6 +77,8 @@ pub(crate) struct Tape {
     pub(crate) attributes: Vec<Attribute>,
     pub(crate) summaries: Vec<Summary>,
     pub(super) symbols: Symbols,
+    /// Each holds a tally of hints, so they are dropped with each chunk.
+    pub(super) shapes: Vec<Shape>,
     /// The namespace bindings that the summaries assume, by the parser's number for them.
     pub(crate) scope: u64,
     /// The steps that text might match, once the tape has hints.
@@ -85,11 +88,19 @@ pub(crate) struct Tape {
 }
 
 impl Tape {
-    pub(super) fn clear(&mut self) {
+    /// Empties it for a chunk of about this many bytes.
+    pub(super) fn clear(&mut self, bytes: usize) {
         const MOST_SYMBOLS_KEPT: usize = 1 << 14;
+        const MOST_RESERVED: usize = 1 << 17;
         self.tokens.clear();
         self.attributes.clear();
         self.summaries.clear();
+        self.tokens.reserve(bytes.min(MOST_RESERVED) / 32);
+        self.attributes.reserve(bytes.min(MOST_RESERVED) / 12);
+        if !self.shapes.is_empty() {
+            self.shapes.clear();
+            self.symbols.facts.iter_mut().for_each(|facts| facts.shape = u32::MAX);
+        }
         if self.symbols.len() > MOST_SYMBOLS_KEPT {
             self.symbols = Symbols::default();
             self.translation.clear();

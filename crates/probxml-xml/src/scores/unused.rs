@@ -117,6 +117,11 @@ impl Unused {
     }
 
     #[inline(always)]
+    pub(super) fn is_counting(&self) -> bool {
+        !self.active.is_empty()
+    }
+
+    #[inline(always)]
     pub(super) fn open(&mut self, element: &Opened<'_, '_>) {
         for counter in &mut self.active {
             if counter.element.is_none_or(|name| name == element.local)

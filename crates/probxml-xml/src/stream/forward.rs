@@ -56,12 +56,13 @@ impl Sink for Forward<'_> {
             let [prefix, namespace, local] = &self.names[index];
             Name::new(prefix, namespace, local)
         };
+        if attributes.written.is_empty() {
+            return self.handler.start(name_of(name), &[]).map_err(|stop| stop.placed(at));
+        }
         let mut all = SmallVec::<[Attribute<'_>; 16]>::new();
-        all.extend(
-            attributes.meanings.iter().zip(attributes.written).map(|(&name, written)| {
-                Attribute::new(name_of(name), written.value(attributes.text))
-            }),
-        );
+        for (&name, written) in attributes.meanings.iter().zip(attributes.written) {
+            all.push(Attribute::new(name_of(name), written.value(attributes.text)));
+        }
         self.handler.start(name_of(name), &all).map_err(|stop| stop.placed(at))
     }
 

@@ -18,6 +18,11 @@ fn bit(step: usize) -> u64 {
     1 << (step % 63)
 }
 
+#[inline(always)]
+pub(super) fn class_bit(class: u32) -> u64 {
+    1 << (class % 64)
+}
+
 #[derive(Debug)]
 pub(super) struct State {
     offered: Vec<usize>,
@@ -25,6 +30,8 @@ pub(super) struct State {
     pub(super) interest: u64,
     /// The offered steps for attributes, each with the class it asks for, if any.
     pub(super) attribute_steps: Vec<(usize, Option<u32>)>,
+    /// The [bits](class_bit) of the classes that they ask for.
+    pub(super) attribute_classes: u64,
     pub(super) text_steps: Vec<usize>,
 }
 
@@ -148,6 +155,24 @@ impl<'a> Automaton<'a> {
         if passes { bit(step) } else { 0 }
     }
 
+    /// The steps that a state offers and that an attribute fits.
+    #[inline(always)]
+    pub(super) fn fitting<'v>(
+        &self,
+        state: &State,
+        class: u32,
+        value: impl Fn() -> &'v str,
+    ) -> u64 {
+        let mut found = 0;
+        for &(step, wanted) in &state.attribute_steps {
+            let may_pass = || self.steps[step].equals.as_deref().is_none_or(|only| only == value());
+            if wanted.is_none_or(|wanted| wanted == class) && may_pass() {
+                found |= self.test(step, &value);
+            }
+        }
+        found
+    }
+
     #[cold]
     #[inline(never)]
     fn build_transition(&mut self, state: u32, class: u32) -> u32 {
@@ -195,7 +220,15 @@ impl<'a> Automaton<'a> {
         let id = self.states.len() as u32;
         self.state_ids.insert(offered.clone(), id);
         let interest = offered.iter().fold(0, |all, &step| all | bit(step));
-        self.states.push(State { offered, interest, attribute_steps, text_steps });
+        let classes = attribute_steps.iter().map(|step| step.1.map_or(u64::MAX, class_bit));
+        let attribute_classes = classes.fold(0, |all, bits| all | bits);
+        self.states.push(State {
+            offered,
+            interest,
+            attribute_steps,
+            attribute_classes,
+            text_steps,
+        });
         self.table.resize(self.states.len() * self.row_length, NOT_BUILT);
         id
     }

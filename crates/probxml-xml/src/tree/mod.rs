@@ -9,7 +9,7 @@ mod projector;
 
 use probxml_model::{Document, Kind, Projection};
 
-use self::automaton::Automaton;
+use self::automaton::{Automaton, class_bit};
 use self::native::NativeRules;
 use self::places::Places;
 use self::projector::{Node, Projector};
@@ -56,7 +56,7 @@ impl<'a> Tree<'a> {
             options,
             attempt: Some(attempt),
             declares_native: false,
-            locals: Interner::default(),
+            locals: Interner::for_names(),
             arithmetic: Arithmetic::new(input_size),
             native: NativeRules::new(),
             places: Places::new(),
@@ -67,11 +67,16 @@ impl<'a> Tree<'a> {
 
     #[inline(always)]
     fn add_attributes(&mut self, attributes: &Attributes<'_>, count: u32) {
-        if !self.projector.may_keep_attributes() {
+        let wanted = self.projector.wanted_attributes();
+        if wanted == 0 {
             return self.projector.skip(count);
         }
         for (label, written) in attributes.ordinary() {
-            self.projector.attribute(label, || written.value(attributes.text), &self.native);
+            if wanted & class_bit(label.class) == 0 {
+                self.projector.skip(1);
+            } else {
+                self.projector.attribute(label, || written.value(attributes.text), &self.native);
+            }
         }
     }
 
@@ -172,6 +177,34 @@ impl Sink for Tree<'_> {
             Some(scorer) => scorer.open(label.local, index, attributes, at, &mut self.arithmetic),
             None => Ok(()),
         }
+    }
+
+    #[inline(always)]
+    fn may_skip_empty(&self) -> bool {
+        self.native.innermost() == Some(Kind::Element)
+            && !self.projector.is_in_content()
+            && self.projector.node_count() <= limits::NODES
+    }
+
+    #[inline(always)]
+    fn try_to_skip_empty(
+        &mut self,
+        meaning: Meaning,
+        attributes: &Attributes<'_>,
+        at: usize,
+    ) -> Result<bool> {
+        let Meaning::Ordinary(label) = meaning else { return Ok(false) };
+        if !self.projector.can_do_without(label.class, attributes) {
+            return Ok(false);
+        }
+        self.places.empty_element(label.local);
+        let index = self.projector.node_count() as u32;
+        self.projector.skip(1 + attributes.written.len() as u32);
+        if let Some(scorer) = self.scorer.as_mut().filter(|scorer| scorer.must_see(label.local)) {
+            scorer.open(label.local, index, attributes, at, &mut self.arithmetic)?;
+            scorer.close(self.projector.node_count() as u32, false, &mut self.arithmetic)?;
+        }
+        Ok(true)
     }
 
     #[inline(always)]

@@ -55,6 +55,12 @@ impl Places {
     }
 
     #[inline(always)]
+    pub(super) fn empty_element(&mut self, local: u32) {
+        self.open_element(local);
+        self.open.pop();
+    }
+
+    #[inline(always)]
     pub(super) fn skip(&mut self, elements: u32) {
         self.elements += elements;
     }

@@ -7,9 +7,9 @@ use std::num::NonZeroU32;
 
 use probxml_model::{Builder, Kind, NameId, NodeId, Projection};
 
-use super::automaton::{Automaton, Transition};
+use super::automaton::{Automaton, Transition, class_bit};
 use super::native::{Edge, NativeRules};
-use crate::meaning::Label;
+use crate::meaning::{Attributes, Label, Meaning};
 use crate::number::Billionths;
 
 /// All that is needed to build an element or a distributional node later.
@@ -137,10 +137,36 @@ impl<'a> Projector<'a> {
         self.has_distributions = true;
     }
 
+    /// The [bits](class_bit) of the attributes that the element just opened may keep.
     #[inline(always)]
-    pub(super) fn may_keep_attributes(&self) -> bool {
+    pub(super) fn wanted_attributes(&self) -> u64 {
+        match self.is_in_content() {
+            true => u64::MAX,
+            false => self.automaton.states[self.top().state as usize].attribute_classes,
+        }
+    }
+
+    /// Whether the next node is the content of some step, and so is kept whatever it is.
+    #[inline(always)]
+    pub(super) fn is_in_content(&self) -> bool {
         self.node_count < u64::from(self.top().content_end)
-            || !self.automaton.states[self.top().state as usize].attribute_steps.is_empty()
+    }
+
+    /// Whether a child that has only these attributes would be discarded. It is not if one of them
+    /// is native.
+    #[inline(always)]
+    pub(super) fn can_do_without(&mut self, class: u32, attributes: &Attributes<'_>) -> bool {
+        let transition = self.automaton.transition(self.top().state, class);
+        let transition = &self.automaton.transitions[transition as usize];
+        let (state, mut found) = (&self.automaton.states[transition.next as usize], 0);
+        for (meaning, written) in attributes.meanings.iter().zip(attributes.written) {
+            let Meaning::Ordinary(label) = meaning else { return false };
+            if state.attribute_classes & class_bit(label.class) != 0 {
+                found |=
+                    self.automaton.fitting(state, label.class, || written.value(attributes.text));
+            }
+        }
+        transition.found_above(found) == 0
     }
 
     #[inline(always)]
@@ -155,9 +181,8 @@ impl<'a> Projector<'a> {
         value: impl Fn() -> &'v str,
         native: &NativeRules,
     ) {
-        let steps = &self.automaton.states[self.top().state as usize].attribute_steps;
-        let matching = steps.iter().filter(|(_, class)| class.is_none_or(|c| c == label.class));
-        let found = matching.fold(0, |all, &(step, _)| all | self.automaton.test(step, &value));
+        let state = &self.automaton.states[self.top().state as usize];
+        let found = self.automaton.fitting(state, label.class, &value);
         if self.admit_leaf(found, native) {
             self.builder.attribute(label.name, value());
         }

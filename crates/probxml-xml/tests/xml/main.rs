@@ -9,6 +9,7 @@ mod grammar;
 mod limits;
 mod parallel;
 mod projected;
+mod repeated_tags;
 mod scores;
 mod shared_events;
 mod writing;

@@ -6,7 +6,10 @@ use rayon::prelude::*;
 use crate::common::{all_facts, seeds};
 use crate::generate::{damage, native, ordinary};
 
-fn outcome(bytes: &[u8], options: &ReadOptions) -> Result<String, probxml_xml::ReadError> {
+pub(crate) fn outcome(
+    bytes: &[u8],
+    options: &ReadOptions,
+) -> Result<String, probxml_xml::ReadError> {
     let reading = probxml_xml::read(bytes, options)?;
     let (document, warnings) = (reading.document(), reading.warnings());
     Ok(format!("{:?} {:?} {warnings:?}", all_facts(document), document.names()))

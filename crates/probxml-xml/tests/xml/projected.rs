@@ -64,7 +64,7 @@ fn check(bytes: &[u8], options: &ReadOptions, projection: &Projection) -> [usize
     [&least, part, whole].map(Document::node_count)
 }
 
-fn check_many(options: &ReadOptions, generate: impl Fn(&mut Rng) -> String) {
+pub(crate) fn check_many(options: &ReadOptions, generate: impl Fn(&mut Rng) -> String) {
     let mut sizes = [0; 3];
     for mut rng in seeds(2000) {
         let text = generate(&mut rng);

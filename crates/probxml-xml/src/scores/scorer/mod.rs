@@ -183,6 +183,12 @@ impl Scorer {
         self.unused.looks_at(local, is_attribute) || (!is_attribute && self.reads(local))
     }
 
+    /// Whether it must be told of an element that has no content and is not kept.
+    #[inline(always)]
+    pub(crate) fn must_see(&self, local: u32) -> bool {
+        self.is_followed[local as usize] || self.unused.is_counting()
+    }
+
     #[inline]
     fn is_in_software_name(&self) -> bool {
         matches!((&self.extra, self.open.last()), (Extra::Alto { software, .. }, Some((local, _))) if software == local)
