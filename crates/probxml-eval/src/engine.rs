@@ -52,6 +52,11 @@ impl Engine {
         }
     }
 
+    /// Whether each start of its projection is known to stand for the root, as an element.
+    pub(crate) fn begins_at_element(&self) -> bool {
+        matches!(self, Engine::Unordered(program) if program.begins_at_element())
+    }
+
     /// An upper bound on the number of answers.
     pub(crate) fn candidates(&self, document: &Document) -> usize {
         match self {

@@ -35,6 +35,28 @@ impl Navigator {
         self.engine.project(projection, content, true);
     }
 
+    /// The projection for this navigator, and for `other` from each start at which this one can
+    /// select something. From any other start, `other` may see too little.
+    pub fn projection_with(&self, other: &Navigator) -> Projection {
+        let mut both = Projection::new();
+        self.extend_projection(&mut both, Content::Node);
+        let own = both.starts().len();
+        other.extend_projection(&mut both, Content::Node);
+        if !(self.engine.begins_at_element() && other.engine.begins_at_element()) {
+            return both;
+        }
+        let (steps, (own, others)) = (both.steps(), both.starts().split_at(own));
+        let mut narrow = Projection::new();
+        steps.iter().for_each(|step| _ = narrow.add_step(step.clone()));
+        for &start in own {
+            let mut start = steps[start].clone();
+            start.next.extend(others.iter().flat_map(|&other| &steps[other].next));
+            let start = narrow.add_step(start);
+            narrow.add_start(start);
+        }
+        narrow
+    }
+
     /// For each node, in document order: the sum over the starts of the start's weight times the
     /// probability that the node is selected from it, given that the start exists.
     ///

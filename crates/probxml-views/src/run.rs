@@ -187,31 +187,16 @@ fn navigate<'a>(
     let navigator = Navigator::new(navigation.compensation(), navigation.lower_matches())?;
     let divisor = navigation.divisor().map(|divisor| Navigator::new(divisor, None)).transpose()?;
     let mut projection = Projection::new();
-    divisor
-        .iter()
-        .chain([&navigator])
-        .for_each(|n| n.extend_projection(&mut projection, Content::Node));
+    match &divisor {
+        Some(divisor) => projection = navigator.projection_with(divisor),
+        None => navigator.extend_projection(&mut projection, Content::Node),
+    }
     let excerpt = extension.project(&projection)?;
 
     let located = |(origin, weight)| Some((excerpt.find_origin(origin)?, weight));
     let mut starts: Located = results.into_iter().filter_map(located).collect();
     if let Some(divisor) = divisor {
-        let certain = Probability::from(Fraction::ONE);
-        let roots: Vec<_> = starts.iter().map(|start| (start.0, certain.clone())).collect();
-        let divisors = divisor.answers(&excerpt, &roots, options)?;
-        // A result without a divisor is one of another branch of a union, and must select nothing.
-        let mut undivided = starts.clone();
-        undivided.retain(|start| divisors.binary_search_by_key(&start.0, |d| d.0).is_err());
-        if !undivided.is_empty() && !navigator.answers(&excerpt, &undivided, options)?.is_empty() {
-            return Err(ViewError::Inconsistent("it divides by a probability of 0"));
-        }
-        let (quotient, stored) = (Product::new(&[(1, 1), (-1, 1)])?, std::mem::take(&mut starts));
-        for (node, divisor) in divisors {
-            let result = stored.binary_search_by_key(&node, |result| result.0);
-            let result =
-                result.map_err(|_| ViewError::Inconsistent("a divisor is not a result's"))?;
-            starts.push((node, quotient.of(&[&stored[result].1, &divisor])?));
-        }
+        starts = divide(starts, (&divisor, &navigator), &excerpt, options)?;
     }
     // The values of a filter are never used, so they need not be probabilities.
     let sums = match only_filters {
@@ -220,6 +205,41 @@ fn navigate<'a>(
     };
     let answers = by_origin(&excerpt, sums);
     Ok(Found { answers, holder: Some(extension), excerpt: Some(excerpt) })
+}
+
+/// Divides each result's weight by the probability that `divisor` selects it from itself.
+///
+/// That may fail for a result from which `navigator` selects nothing: it is one of another branch
+/// of a union, or the excerpt lacks what its divisor needs. Such a result is left out.
+fn divide(
+    results: Located,
+    (divisor, navigator): (&Navigator, &Navigator),
+    excerpt: &Document,
+    options: &Options,
+) -> Result<Located, ViewError> {
+    let certain = Probability::from(Fraction::ONE);
+    let roots: Located = results.iter().map(|result| (result.0, certain.clone())).collect();
+    let mut divisors = divisor.answers(excerpt, &roots, options)?.into_iter().peekable();
+    let quotient = Product::new(&[(1, 1), (-1, 1)])?;
+    let (mut divided, mut failed, mut first_error) = (Vec::new(), Vec::new(), None);
+    for (node, weight) in results {
+        let by_zero = ViewError::Inconsistent("it divides by a probability of 0");
+        let own = divisors.next_if(|divisor| divisor.0 == node).ok_or(by_zero);
+        match own.and_then(|(_, own)| quotient.of(&[&weight, &own])) {
+            Ok(weight) => divided.push((node, weight)),
+            Err(error) => {
+                first_error.get_or_insert(error);
+                failed.push((node, weight));
+            }
+        }
+    }
+    match first_error {
+        _ if divisors.next().is_some() => {
+            Err(ViewError::Inconsistent("a divisor is not a result's"))
+        }
+        Some(error) if !navigator.answers(excerpt, &failed, options)?.is_empty() => Err(error),
+        _ => Ok(divided),
+    }
 }
 
 /// The navigator's sums, or an error if one is above 1, as when a plan forgets its lower matches.

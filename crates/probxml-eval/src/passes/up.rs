@@ -15,6 +15,9 @@ use crate::weight::Weight;
 /// States with equal signatures are merged once a product has more than this many.
 const MERGE_ABOVE: usize = 32;
 
+/// A task has at least one part in this many of the grain.
+const SMALLEST_TASK: usize = 64;
+
 /// Consecutive sibling subtrees that one thread handles, and their context.
 type Task = (Range<usize>, Context);
 
@@ -61,22 +64,26 @@ impl<W: Weight> Run<'_, W> {
         let (document, grain) = (self.document, self.options.grain);
         let (at_root, mut starts) = (worker.start()?.0, self.starts_from(range.start));
         let (mut seen, mut open) = (Vec::new(), Vec::<(usize, Context)>::new());
-        let mut next = range.start;
+        // The nodes before `kept` are too few for a task.
+        let (mut next, mut kept) = (range.start, 0);
         while next < range.end {
             let (node, index) = (NodeId::from_index(next), next);
             let end = document.subtree_end(node);
             while open.pop_if(|above| above.0 <= index).is_some() {}
             let (limit, mut context) = open.last().copied().unwrap_or((range.end, outer));
             next = end;
-            if let Some(tasks) = tasks.as_mut().filter(|_| end - index <= grain) {
+            if let Some(tasks) = tasks.as_mut().filter(|_| end - index <= grain && index >= kept) {
                 while next < limit
                     && document.subtree_end(NodeId::from_index(next)) - index <= grain
                 {
                     next = document.subtree_end(NodeId::from_index(next));
                 }
-                tasks.push((index..next, context));
-                starts = self.starts_from(next);
-                continue;
+                if next - index >= grain / SMALLEST_TASK {
+                    tasks.push((index..next, context));
+                    starts = self.starts_from(next);
+                    continue;
+                }
+                (kept, next) = (next, end);
             }
             if let Some(rest) = starts.split_first().filter(|(start, _)| start.0 == node) {
                 (context, starts) = (worker.union(context, at_root)?, rest.1);

@@ -46,6 +46,13 @@ impl Program {
         }
     }
 
+    pub(crate) fn begins_at_element(&self) -> bool {
+        self.accept.steps().into_iter().map(|step| &self.steps[step]).all(|step| {
+            let Test::Node(tests) = &step.test else { return false };
+            !step.descendant && matches!(narrowest(tests), Target::Element(_))
+        })
+    }
+
     /// An upper bound on the number of answers.
     pub(crate) fn candidates(&self, document: &Document) -> usize {
         let outputs = self.steps.iter().filter_map(|step| match &step.test {
