@@ -17,18 +17,23 @@ const WORDS: &str = "the a of in harbour master lamp north quay warm morning shi
 /// Some lines as a poor recogniser would give them to [`alto`], and their truth.
 fn page(random: &mut Rng, lines: usize) -> (String, String) {
     let words: Vec<&str> = WORDS.split_whitespace().collect();
-    let (mut read, mut truth) = (Vec::new(), String::new());
+    let (mut read, mut truth, mut second_half) = (Vec::new(), String::new(), None);
     for _ in 0..lines {
         let mut line: Vec<String> =
             (0..6).map(|_| words[random.usize(..words.len())].to_owned()).collect();
-        if random.u8(..4) == 0 {
+        if let Some(half) = second_half.take() {
+            line[0] = half;
+        }
+        if line[5].len() > 4 {
+            second_half = Some(line[5].split_off(3));
             line[5].push('-');
         }
         truth += &(line.join(" ") + "\n");
         let misread = |word: &String| {
             let errors =
                 [("m", "rn"), ("h", "b"), ("ch", "<"), ("ar", "a r"), ("-", ":"), ("o", "o,")];
-            let (from, to) = errors[random.usize(..errors.len())];
+            let is_hyphen_lost = word.ends_with('-') && random.bool();
+            let (from, to) = errors[if is_hyphen_lost { 4 } else { random.usize(..errors.len()) }];
             let own = word.replacen(from, to, 1);
             let score = if own == *word { random.u8(70..99) } else { random.u8(30..85) };
             own.split(' ').map(|part| format!("{part}:0.{score}")).collect::<Vec<_>>().join(" ")
@@ -152,7 +157,7 @@ fn essentials(hits: Vec<Hit>) -> Vec<String> {
 #[test]
 fn a_model_made_fast_for_a_search_gives_the_same_hits() {
     let (words, mut spared) = (WORDS.split_whitespace().collect::<Vec<_>>(), 0);
-    for seed in 0..25 {
+    for seed in 0..32 {
         let random = &mut Rng::with_seed(100 + seed);
         let xml = awkward_page(random);
         let whole = reading(&xml, &LEARNT.0).into_transcript();
@@ -173,7 +178,8 @@ fn a_model_made_fast_for_a_search_gives_the_same_hits() {
             let search =
                 Search::new([&query], &SearchOptions::new().gap(turn / 4).exact(true)).unwrap();
             let part = reading(&xml, &LEARNT.0.only_for(&search)).into_transcript();
-            spared += usize::from(written(&part).len() < document.len() / 2);
+            let choices = |xml: &str| xml.matches("<p:mux").count();
+            spared += usize::from(choices(&written(&part)) < choices(&document) / 2);
             assert_eq!(
                 essentials(search.find(&part).unwrap()),
                 essentials(search.find(&whole).unwrap()),

@@ -183,9 +183,13 @@ fn edits_score_in_a_search_as_they_do_in_fitting() {
 #[test]
 fn a_beam_without_bounds_finds_every_reading_at_its_best_score() {
     for seed in 0..20 {
-        let (tables, mut scorer, word) = small_model(&mut Rng::with_seed(seed));
+        let (tables, scorer, word) = small_model(&mut Rng::with_seed(seed));
         // Paths merge by what they spell, which is exact only if no edit bears on the next.
-        scorer.weights[BESIDE_EDIT] = 0.0;
+        // A path that spells the word as it was read gives way to the one without edits, which is
+        // exact only if every edit costs something.
+        let mut weights = scorer.weights;
+        (weights[BESIDE_EDIT], weights[0]) = (0.0, -30.0);
+        let scorer = EditScorer::new(&tables, weights);
         let mut ways = vec![(Vec::new(), 0.0)];
         for (position, &character) in word.characters.iter().enumerate() {
             let mut edits = Vec::new();
