@@ -16,7 +16,8 @@ pub use calibration::{
 pub use error::TextError;
 pub use read::TranscriptReading;
 pub use search::{
-    Hit, HitChoice, HitExplanation, HitReading, Search, SearchOptions, Spelling, WordTest,
+    Hit, HitChoice, HitExplanation, HitReading, Search, SearchOptions, Spelling, Vocabulary,
+    WordPair, WordTest,
 };
 pub use summary::TranscriptSummary;
 pub use transcript::{NAMESPACE, Page, Rectangle, Transcript};

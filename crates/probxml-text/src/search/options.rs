@@ -54,6 +54,11 @@ impl SearchOptions {
         self
     }
 
+    /// The number of words that [`gap`](Self::gap) set, or 0.
+    pub fn given_gap(&self) -> usize {
+        self.gap
+    }
+
     /// The count that [`top`](Self::top) set.
     pub fn given_top(&self) -> Option<usize> {
         self.top

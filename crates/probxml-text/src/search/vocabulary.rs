@@ -5,6 +5,7 @@
 //! stands for every word that begins so. Nothing is lost, and a stem's bound is small.
 
 use super::automaton::Pause;
+use super::pairs::{Occurrence, WordPair, pairs};
 use super::symbols::{Held, Speller, Symbol};
 use super::terms::Term;
 use super::walk::{Branch, Pass, Stretch, walk_place};
@@ -57,31 +58,56 @@ impl WordTest<'_> {
     }
 }
 
-impl Transcript {
+/// What a search can find in a transcript.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Vocabulary {
     /// Its words, and then its stems. A query has a hit only if each of its terms
     /// [allows](WordTest::allows) one of them. No hit is more probable than the sum of the bounds
     /// of those that the first term allows.
-    pub fn vocabulary(&self) -> Result<Vec<Spelling>> {
-        let mut pass = Listing::default();
+    pub spellings: Vec<Spelling>,
+    /// A phrase without gaps has a hit only if each two words in a row are among these. `None` if
+    /// the text is too uncertain for such a list.
+    pub pairs: Option<Vec<WordPair>>,
+}
+
+impl Transcript {
+    /// What a search can find in it.
+    pub fn vocabulary(&self) -> Result<Vocabulary> {
+        let mut pass = Listing { last_begun: vec![0; self.places.len()], ..Listing::default() };
         let mut states = vec![State { held: Held::default(), at: At::Between, weight: 1.0 }];
         for place in 0..self.places.len() {
             pass.place = place;
             walk_place(self, place, &mut pass, &mut states)?;
         }
-        let mut found = pass.found;
-        found.sort_unstable_by(|a, b| (a.1, &a.0).cmp(&(b.1, &b.0)));
-        let same_spelling = |a: &Found, b: &Found| (a.1, &a.0.letters) == (b.1, &b.0.letters);
-        let spellings = found.chunk_by(same_spelling).map(|ways| {
-            let places = ways.chunk_by(|a, b| a.0.place == b.0.place);
-            let bounds = places.filter_map(|ways| ways.iter().map(|way| way.2).reduce(sum));
-            let (letters, is_stem) = (ways[0].0.letters.clone(), ways[0].1);
-            Spelling { letters, is_stem, bound: bounds.fold(0.0, f64::max) }
-        });
-        Ok(spellings.collect())
+        let Listing { mut found, last_begun, .. } = pass;
+        found.sort_unstable_by(|a, b| (a.is_stem, &a.word).cmp(&(b.is_stem, &b.word)));
+        let (mut spellings, mut occurrences) = (Vec::<Spelling>::new(), Vec::new());
+        for ways in found.chunk_by_mut(|a, b| (a.is_stem, &a.word) == (b.is_stem, &b.word)) {
+            let bound = ways.iter().map(|way| way.weight).reduce(sum).unwrap_or(0.0);
+            let (letters, is_stem) = (std::mem::take(&mut ways[0].word.letters), ways[0].is_stem);
+            match spellings.last_mut() {
+                Some(last) if (last.is_stem, &last.letters) == (is_stem, &letters) => {
+                    last.bound = last.bound.max(bound);
+                }
+                _ => spellings.push(Spelling { letters, is_stem, bound }),
+            }
+            let next_from = |way: &Found| way.end + usize::from(last_begun[way.end] < way.time);
+            occurrences.push(Occurrence {
+                spelling: spellings.len() - 1,
+                place: ways[0].word.place,
+                bound,
+                next_from: ways.iter().map(next_from).min().unwrap_or(0),
+                last_end: ways.iter().map(|way| way.end).max().unwrap_or(0),
+            });
+        }
+        let has_stems = spellings.last().is_some_and(|last| last.is_stem);
+        let pairs = if has_stems { None } else { pairs(self, occurrences) };
+        Ok(Vocabulary { spellings, pairs })
     }
 }
 
-fn sum(a: f64, b: f64) -> f64 {
+pub(super) fn sum(a: f64, b: f64) -> f64 {
     ((a + b) * ROUND_UP).min(1.0)
 }
 
@@ -92,8 +118,15 @@ struct Begun {
     place: usize,
 }
 
-/// With whether it is a stem, and its probability.
-type Found = (Begun, bool, f64);
+/// One way to spell a word or stem.
+struct Found {
+    word: Begun,
+    is_stem: bool,
+    weight: f64,
+    /// The place and the [time](Listing::time) at which it ends.
+    end: usize,
+    time: usize,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum At {
@@ -117,15 +150,24 @@ struct State {
 #[derive(Default)]
 struct Listing {
     place: usize,
+    /// How many symbols have been read, in all readings. It rises along the text of every world.
+    time: usize,
+    /// For each place, the last time at which a word began in it.
+    last_begun: Vec<usize>,
     speller: Speller,
     found: Vec<Found>,
 }
 
 impl Listing {
+    fn list(&mut self, word: Begun, is_stem: bool, weight: f64) {
+        self.found.push(Found { word, is_stem, weight, end: self.place, time: self.time });
+    }
+
     /// Where a symbol takes a state, and the state that it forks at a hyphen.
     fn step(&mut self, at: At, weight: f64, symbol: Symbol, is_aside: bool) -> [Option<At>; 2] {
         let (mut word, is_joined) = match (at, symbol) {
             (At::Between, Symbol::Letter(_)) => {
+                self.last_begun[self.place] = self.time;
                 (Begun { letters: String::new(), place: self.place }, false)
             }
             (At::Between | At::Passing, Symbol::Letter(_) | Symbol::Unknown) => {
@@ -141,7 +183,7 @@ impl Listing {
         let unless_joined = |at| Some(at).filter(|_| !is_joined);
         let pause = match symbol {
             Symbol::Letter(_) if word.letters.len() >= LONGEST => {
-                self.found.push((word, true, weight));
+                self.list(word, true, weight);
                 return [unless_joined(At::Passing), None];
             }
             Symbol::Letter(letter) => {
@@ -156,7 +198,7 @@ impl Listing {
             Symbol::Space | Symbol::LineEnd | Symbol::Punctuation => None,
         };
         let fork = pause.map(|pause| At::Joining(word.clone(), pause));
-        self.found.push((word, false, weight));
+        self.list(word, false, weight);
         [unless_joined(At::Between), fork]
     }
 
@@ -165,15 +207,18 @@ impl Listing {
         let symbols = std::mem::take(&mut self.speller.symbols);
         // Each with the number of symbols that it has read.
         let (mut next, mut forks) = (Some((state.at, 0)), Vec::new());
+        let start = self.time;
         while let Some((at, read)) = next.take().or_else(|| forks.pop()) {
             let Some(&(symbol, _)) = symbols.get(read) else {
                 out.push(State { held, at, weight });
                 continue;
             };
+            self.time = start + read + 1;
             let [own, fork] = self.step(at, weight, symbol, stretch.is_aside);
             next = own.map(|at| (at, read + 1));
             forks.extend(fork.map(|at| (at, read + 1)));
         }
+        self.time = start + symbols.len();
         self.speller.symbols = symbols;
     }
 }
@@ -206,9 +251,7 @@ impl Pass for Listing {
             }
             let goes_on = !matches!(state.at, At::Joining(..));
             match std::mem::replace(&mut state.at, At::Passing) {
-                At::Spelling(stem) | At::Joining(stem, _) => {
-                    self.found.push((stem, true, state.weight));
-                }
+                At::Spelling(stem) | At::Joining(stem, _) => self.list(stem, true, state.weight),
                 other => state.at = other,
             }
             goes_on

@@ -135,8 +135,21 @@ fn check(rng: &mut Rng, xml: &str, document: &Document) -> usize {
 /// The vocabulary must allow each term of each hit, and bound the hit's probability.
 fn check_vocabulary(search: &Search, xml: &str) {
     let (transcript, vocabulary) = (read(xml), read(xml).vocabulary().unwrap());
+    let pairs = vocabulary.pairs.filter(|_| search.options().given_gap() == 0);
+    let vocabulary = vocabulary.spellings;
     for hit in search.find(&transcript).unwrap() {
-        for (number, test) in search.terms(hit.query()).enumerate() {
+        let tests: Vec<_> = search.terms(hit.query()).collect();
+        for (number, two) in tests.windows(2).enumerate() {
+            let (Some(pairs), Some(first), Some(second)) = (&pairs, two[0].word(), two[1].word())
+            else {
+                continue;
+            };
+            let letters = |word: usize| vocabulary[word].letters.as_str();
+            let pair = pairs.iter().find(|pair| pair.words.map(letters) == [first, second]);
+            let least = if number == 0 { hit.probability().to_f64() - 1e-15 } else { 0.0 };
+            assert!(pair.is_some_and(|pair| pair.bound >= least), "{first} {second} in {xml}");
+        }
+        for (number, test) in tests.into_iter().enumerate() {
             let allowed = vocabulary.iter().filter(|s| test.allows(&s.letters, s.is_stem));
             let bound = allowed.map(|spelling| spelling.bound).reduce(|a, b| a + b);
             let least = if number == 0 { hit.probability().to_f64() - 1e-15 } else { 0.0 };
@@ -164,9 +177,24 @@ fn unlikely_spellings_are_listed_as_stems() {
         let words: Vec<String> = (0..200).map(&mut word).collect();
         check_vocabulary(&Search::new(&words, &SearchOptions::new()).unwrap(), &xml);
         check_vocabulary(&Search::new(["a.b+"], &SearchOptions::new().regex(true)).unwrap(), &xml);
-        stems += read(&xml).vocabulary().unwrap().iter().filter(|s| s.is_stem).count();
+        stems += read(&xml).vocabulary().unwrap().spellings.iter().filter(|s| s.is_stem).count();
     }
     assert!(stems > 1000, "only {stems} stems");
+}
+
+#[test]
+fn every_phrase_with_a_hit_is_among_the_pairs() {
+    let words = ["a", "b", "aa", "ab", "ba", "bb"];
+    let phrases = words.iter().flat_map(|first| words.map(|second| format!("{first} {second}")));
+    let (search, mut listed) = (Search::new(phrases, &SearchOptions::new()).unwrap(), 0);
+    for (_, mut rng) in seeds(1000) {
+        let xml = random_transcript(&mut rng);
+        check_vocabulary(&search, &xml);
+        if read(&xml).vocabulary().unwrap().pairs.is_some() {
+            listed += search.find(&read(&xml)).unwrap().len();
+        }
+    }
+    assert!(listed > 500, "only {listed} hits were held against pairs");
 }
 
 fn shown(hits: &[Hit]) -> Vec<String> {

@@ -2,7 +2,8 @@
 //! must read.
 
 use probxml_store::dictionary::{Dictionary, Postings, Terms};
-use probxml_text::{Search, WordTest};
+use probxml_text::{Search, Vocabulary, WordTest};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::transcripts::{Material, is_transcript, transcript};
 use crate::reading::Reader;
@@ -11,6 +12,11 @@ use crate::{Document, Result};
 /// What the terms for a whole word and for a stem begin with.
 const WORD: &[u8] = b"w";
 const STEM: &[u8] = b"s";
+/// The terms for two words in a row are this and two bytes of a hash. Some phrases then share a
+/// term, which costs less than a term for each would.
+const PAIR: u8 = b'p';
+/// The term of a transcript that lists no pairs, and so may have any phrase of its words.
+const HAS_NO_PAIRS: &[u8] = b"?";
 /// Every document has one of these terms. One without a transcript is always read, so that a search
 /// says of it what it would say of its file.
 const HAS_TRANSCRIPT: &[u8] = b"+";
@@ -18,6 +24,11 @@ const HAS_NO_TRANSCRIPT: &[u8] = b"-";
 
 fn term(letters: &str, is_stem: bool) -> Vec<u8> {
     [if is_stem { STEM } else { WORD }, letters.as_bytes()].concat()
+}
+
+fn pair_term([first, second]: [&str; 2]) -> [u8; 3] {
+    let hash = xxh3_64_with_seed(second.as_bytes(), xxh3_64(first.as_bytes())).to_le_bytes();
+    [PAIR, hash[0], hash[1]]
 }
 
 /// Adds the terms for a document's transcript, which is made as a search will make it: from `xml`
@@ -36,10 +47,21 @@ pub(crate) fn add_words(
         None => has_same_options.then_some(Material::Nodes(nodes)),
     };
     let reading = material.and_then(|material| transcript(material, &reader.options, None).ok());
-    let spellings = reading.and_then(|reading| reading.transcript().vocabulary().ok());
-    terms.add(if spellings.is_some() { HAS_TRANSCRIPT } else { HAS_NO_TRANSCRIPT }, 1.0);
-    for spelling in spellings.iter().flatten() {
+    let Some(Vocabulary { spellings, pairs, .. }) =
+        reading.and_then(|reading| reading.transcript().vocabulary().ok())
+    else {
+        terms.add(HAS_NO_TRANSCRIPT, 1.0);
+        return Ok(());
+    };
+    terms.add(HAS_TRANSCRIPT, 1.0);
+    for spelling in &spellings {
         terms.add(&term(&spelling.letters, spelling.is_stem), spelling.bound);
+    }
+    for pair in pairs.iter().flatten() {
+        terms.raise(&pair_term(pair.words.map(|word| &*spellings[word].letters)), pair.bound);
+    }
+    if pairs.is_none() {
+        terms.add(HAS_NO_PAIRS, 1.0);
     }
     Ok(())
 }
@@ -52,7 +74,18 @@ pub(crate) fn candidates(search: &Search, dictionary: &Dictionary) -> Result<(Po
         let mut tests = search.terms(query).map(|test| passing(test, dictionary));
         let first = tests.next().transpose()?.unwrap_or_default();
         // A hit is where its first word begins, so only that word's bound holds for it.
-        all.push(tests.try_fold(first, |so_far, next| next.map(|next| so_far.within(&next)))?);
+        let mut found =
+            tests.try_fold(first, |so_far, next| next.map(|next| so_far.within(&next)))?;
+        let tests =
+            Vec::from_iter(search.terms(query).filter(|_| search.options().given_gap() == 0));
+        for (number, two) in tests.windows(2).enumerate() {
+            if let (Some(first), Some(second)) = (two[0].word(), two[1].word()) {
+                let listed = dictionary.get(&pair_term([first, second]))?;
+                let possible = Postings::any([listed, dictionary.get(HAS_NO_PAIRS)?]);
+                found = if number == 0 { found.and(&possible) } else { found.within(&possible) };
+            }
+        }
+        all.push(found);
     }
     Ok((Postings::any(all), has_text))
 }

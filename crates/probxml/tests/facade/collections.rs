@@ -150,6 +150,7 @@ fn a_search_reads_few_documents_and_finds_what_the_scan_finds() {
     for (text, options, count, most) in [
         ("harbour", options(), 2, 3),
         ("the harbour", options(), 1, 2),
+        ("sea the", options(), 0, 2),
         ("harb.+", options().regex(true), 2, 3),
         ("lighthouse", options(), 0, 1),
         ("the", options().top(10), 10, 30),
