@@ -25,14 +25,14 @@ pub(crate) fn is_in_word(character: char, follows_letter: bool) -> bool {
     } else if is_combining_mark(character) {
         follows_letter
     } else {
-        character.is_alphanumeric() || character == OTHER
+        character == OTHER || character.is_alphanumeric()
     }
 }
 
 /// Whether normalising may merge the character with the one before it, as it does an accent.
 #[inline]
 pub(crate) fn attaches(character: char) -> bool {
-    if character < '\u{300}' {
+    if character < '\u{300}' || character == OTHER {
         return false;
     }
     let mut first = None;

@@ -35,4 +35,4 @@
 //! ```
 
 pub use crate::read::{build, build_from_quick_xml, read_events};
-pub use crate::stream::{Attribute, Handler, Name, Source, Stop};
+pub use crate::stream::{Attribute, Handler, Name, Source, StartTag, Stop};

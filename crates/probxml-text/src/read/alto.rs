@@ -102,6 +102,13 @@ impl<'a> Attributes<'a> {
     }
 }
 
+#[inline]
+fn trim(text: &str) -> &str {
+    let is_visible = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+    let is_trimmed = is_visible(text.as_bytes().first()) && is_visible(text.as_bytes().last());
+    if is_trimmed { text } else { text.trim() }
+}
+
 impl Alto {
     /// `is_miswritten` is what a first reading found out about Tesseract's scores.
     pub(super) fn new(is_miswritten: Option<bool>) -> Self {
@@ -194,7 +201,7 @@ impl Alto {
     ) -> Result<Open, Flaw> {
         let word = &mut self.word;
         word.content.clear();
-        word.content.push_str(own.content.unwrap_or_default().trim());
+        word.content.push_str(trim(own.content.unwrap_or_default()));
         word.score = own.score(context)?;
         if let (Some(tesseract), Some(written)) = (&mut self.tesseract, own.score) {
             tesseract.observe(written.trim_ascii());
@@ -279,6 +286,13 @@ impl Alto {
     #[inline]
     fn end_word(&mut self, context: &mut Context) {
         let (word, weigher) = (&mut self.word, &mut context.weigher);
+        if let (Some(score), None, [], []) =
+            (&word.score, &word.substitution, &word.alternatives[..], &word.letters[..])
+            && weigher.weigh_simple(&word.content, score)
+        {
+            (self.is_broken, self.is_in_word) = (false, false);
+            return;
+        }
         let (kind, whole) =
             word.substitution.as_ref().map_or(("", ""), |(k, whole)| (&**k, &**whole));
         let also = match kind {

@@ -46,6 +46,13 @@ impl Context {
         if self.weigher.is_plain {
             return Ok(None);
         }
+        // Nearly every score is like 0.96.
+        if let (UNIT, None, &[b'0', b'.', tens @ b'0'..=b'9', ones @ b'0'..=b'9']) =
+            (highest, &self.scale, text.as_bytes())
+        {
+            self.count(Count::Scores);
+            return Ok(Fraction::new(u64::from(10 * (tens - b'0') + (ones - b'0')), 100));
+        }
         let number = match score_text::parse_score(text) {
             Err(ParseFractionError::Negative) if self.allows_any_negative => Ok(None),
             other => other,

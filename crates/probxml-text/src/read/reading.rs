@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use probxml_model::Document;
-use probxml_xml::events::{Attribute, Handler, Name, Stop, read_events};
+use probxml_xml::events::{Attribute, Handler, Name, StartTag, Stop, read_events};
 use probxml_xml::{Format, ReadOptions, Remark};
 
 use super::collect::{Collected, Collector};
@@ -177,6 +177,20 @@ struct Listener<'a> {
     is_native: &'a Cell<bool>,
 }
 
+impl Listener<'_> {
+    #[inline(always)]
+    fn open<'a>(
+        &mut self,
+        name: Name<'_>,
+        attributes: impl Iterator<Item = Attribute<'a>>,
+    ) -> Result<(), Stop> {
+        let attributes = attributes.map(|own| (own.name().local(), own.value()));
+        self.collector.start(name.local(), attributes).map_err(|flaw| {
+            flaw.remedy.into_iter().fold(Stop::new(flaw.message), Stop::with_remedy)
+        })
+    }
+}
+
 impl Handler for Listener<'_> {
     fn namespace(&mut self, _: &str, uri: &str) -> Result<(), Stop> {
         if uri.starts_with("urn:probxml") {
@@ -188,10 +202,11 @@ impl Handler for Listener<'_> {
 
     #[inline]
     fn start(&mut self, name: Name<'_>, attributes: &[Attribute<'_>]) -> Result<(), Stop> {
-        let attributes = attributes.iter().map(|own| (own.name().local(), own.value()));
-        self.collector.start(name.local(), attributes).map_err(|flaw| {
-            flaw.remedy.into_iter().fold(Stop::new(flaw.message), Stop::with_remedy)
-        })
+        self.open(name, attributes.iter().copied())
+    }
+
+    fn start_tag(&mut self, tag: &StartTag<'_>) -> Result<(), Stop> {
+        self.open(tag.name(), tag.attributes())
     }
 
     #[inline]

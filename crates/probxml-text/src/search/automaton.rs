@@ -170,18 +170,25 @@ impl Automaton {
         &self.nodes[junction as usize].queries
     }
 
+    /// A still quicker test: whether `text` is one word with whose first letter no term begins.
+    #[inline]
+    pub(super) fn cannot_begin_in(&self, text: &[u8]) -> bool {
+        match text {
+            _ if !self.nodes[ROOT as usize].patterns.is_empty() => false,
+            [first @ ..0x80, ..] => {
+                self.initials >> first.to_ascii_lowercase() & 1 == 0
+                    && text.iter().all(u8::is_ascii_alphanumeric)
+            }
+            _ => text == crate::letters::OTHER_TEXT.as_bytes(),
+        }
+    }
+
     /// A quick test that is `false` only if no attempt that starts in `text`, read between two
     /// spaces, gets as far as the end of a term or of the text.
     #[inline]
     pub(super) fn may_begin_in(&self, text: &str) -> bool {
         if !self.nodes[ROOT as usize].patterns.is_empty() {
             return true;
-        }
-        if let Some(first) = text.bytes().next()
-            && self.initials >> (first.to_ascii_lowercase() % 128) & 1 == 0
-            && text.bytes().all(|byte| byte.is_ascii_alphanumeric())
-        {
-            return false;
         }
         let ends_term = |node: u32| self.nodes[node as usize].junction.is_some();
         // `None` is inside a word with which no term begins.

@@ -77,7 +77,9 @@ fn can_skip(transcript: &Transcript, place: usize, automaton: &Automaton) -> boo
         }
         Piece::Text(text) => {
             texts_in_reading += 1;
-            texts_in_reading == 1 && !automaton.may_begin_in(transcript.string(*text))
+            texts_in_reading == 1
+                && (automaton.cannot_begin_in(&transcript.strings.as_bytes()[text.start..text.end])
+                    || !automaton.may_begin_in(transcript.string(*text)))
         }
         Piece::Spelled { .. } => false,
     };

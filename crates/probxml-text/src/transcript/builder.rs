@@ -6,7 +6,7 @@ use probxml_model::Fraction;
 
 use super::elements::Elements;
 use super::model::{Line, Page, Piece, Place, Rectangle, Source, Span, Transcript};
-use crate::letters::attaches;
+use crate::letters::{OTHER_TEXT, attaches};
 
 /// Where a line or word is, in the file and on the page.
 #[derive(Clone, Copy, Debug)]
@@ -200,6 +200,21 @@ impl Builder {
         self.open_reading(probability);
         self.text(text);
         self.close();
+    }
+
+    /// Adds a choice between a text that begins with a visible ASCII character, and some other word.
+    #[inline]
+    pub(crate) fn text_or_other(&mut self, text: &str, probability: &Fraction) {
+        let Transcript { pieces, strings, .. } = &mut self.transcript;
+        let start = pieces.len();
+        pieces.reserve(5);
+        pieces.push(Piece::Choice { end: start + 5 });
+        pieces.push(Piece::Reading { probability: probability.clone(), end: start + 3 });
+        pieces.push(Piece::Text(Span::push(strings, text)));
+        pieces.push(Piece::Reading { probability: probability.complement(), end: start + 5 });
+        pieces.push(Piece::Text(Span::push(strings, OTHER_TEXT)));
+        self.last_place().pieces.end += 5;
+        self.is_in_text = false;
     }
 
     #[inline]

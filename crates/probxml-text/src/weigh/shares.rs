@@ -44,6 +44,12 @@ impl Weigher {
         }
     }
 
+    /// Whether there is neither a floor nor a model.
+    #[inline]
+    pub(super) fn takes_scores_as_given(&self) -> bool {
+        self.floor.is_none() && self.observations.is_none()
+    }
+
     /// Weighs exclusive readings, of which the first is the recogniser's own.
     ///
     /// If none has a score, the first is certain. A missing score never beats a present one.

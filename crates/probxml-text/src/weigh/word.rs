@@ -59,6 +59,21 @@ impl Weigher {
         }
     }
 
+    /// A shorter way to the same as [`weigh`](Self::weigh), for a word that has only one reading and
+    /// its score. `false` if anything about it is unusual, and nothing was written.
+    #[inline]
+    pub(crate) fn weigh_simple(&mut self, text: &str, score: &Fraction) -> bool {
+        let is_usual = |byte: &u8| byte.is_ascii_graphic() && !is_hyphen(char::from(*byte));
+        let is_simple = self.takes_scores_as_given()
+            && !(score.is_zero() || score.is_one())
+            && text.as_bytes().first().is_some_and(is_usual)
+            && text.as_bytes().last().is_some_and(is_usual);
+        if is_simple {
+            self.builder.text_or_other(text, score);
+        }
+        is_simple
+    }
+
     /// One choice between the readings of the whole. If the first is given as `letters`, these have
     /// no doubt of their own to add: their alternatives only divide its probability.
     #[inline]

@@ -1,8 +1,6 @@
 //! From the parser to a handler of events.
 
-use smallvec::SmallVec;
-
-use super::handler::{Attribute, Handler, Name};
+use super::handler::{Handler, StartTag};
 use crate::error::Result;
 use crate::sink::{Attributes, Sink};
 use crate::syntax::LineEnds;
@@ -52,18 +50,8 @@ impl Sink for Forward<'_> {
     #[inline]
     fn open(&mut self, name: usize, attributes: &Attributes<'_, usize>, at: usize) -> Result<()> {
         self.move_to(at);
-        let name_of = |index: usize| {
-            let [prefix, namespace, local] = &self.names[index];
-            Name::new(prefix, namespace, local)
-        };
-        if attributes.written.is_empty() {
-            return self.handler.start(name_of(name), &[]).map_err(|stop| stop.placed(at));
-        }
-        let mut all = SmallVec::<[Attribute<'_>; 16]>::new();
-        for (&name, written) in attributes.meanings.iter().zip(attributes.written) {
-            all.push(Attribute::new(name_of(name), written.value(attributes.text)));
-        }
-        self.handler.start(name_of(name), &all).map_err(|stop| stop.placed(at))
+        let tag = StartTag { names: &self.names, name, attributes };
+        self.handler.start_tag(&tag).map_err(|stop| stop.placed(at))
     }
 
     #[inline]

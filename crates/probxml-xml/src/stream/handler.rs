@@ -2,8 +2,11 @@
 
 use std::fmt;
 
+use smallvec::SmallVec;
+
 use crate::Remedy;
 use crate::error::{Fault, shown};
+use crate::sink::Attributes;
 
 /// The name of an element or attribute, with its namespace resolved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -71,6 +74,35 @@ impl<'a> Attribute<'a> {
     }
 }
 
+/// A start tag whose attributes are put together only as they are read.
+#[doc(hidden)]
+pub struct StartTag<'a> {
+    /// The prefix, namespace and local part of each name.
+    pub(super) names: &'a [[Box<str>; 3]],
+    pub(super) name: usize,
+    pub(super) attributes: &'a Attributes<'a, usize>,
+}
+
+impl<'a> StartTag<'a> {
+    #[inline(always)]
+    pub fn name(&self) -> Name<'a> {
+        self.name_at(self.name)
+    }
+
+    #[inline(always)]
+    pub fn attributes(&self) -> impl Iterator<Item = Attribute<'a>> {
+        let Attributes { meanings, written, text } = *self.attributes;
+        let each = meanings.iter().zip(written);
+        each.map(move |(&name, written)| Attribute::new(self.name_at(name), written.value(text)))
+    }
+
+    #[inline(always)]
+    fn name_at(&self, index: usize) -> Name<'a> {
+        let [prefix, namespace, local] = &self.names[index];
+        Name::new(prefix, namespace, local)
+    }
+}
+
 /// Why the events should not go on. It becomes a [`ReadError`](crate::ReadError) with the place of
 /// the event.
 #[derive(Debug)]
@@ -118,6 +150,12 @@ impl std::error::Error for Stop {}
 pub trait Handler {
     /// An element starts. Namespace declarations are not among its attributes.
     fn start(&mut self, name: Name<'_>, attributes: &[Attribute<'_>]) -> Result<(), Stop>;
+
+    /// What the parser calls. A handler saves a tenth of its time by reading the tag itself.
+    #[doc(hidden)]
+    fn start_tag(&mut self, tag: &StartTag<'_>) -> Result<(), Stop> {
+        self.start(tag.name(), &tag.attributes().collect::<SmallVec<[_; 16]>>())
+    }
 
     /// A whole run of text between two tags, with references and CDATA sections resolved. It may
     /// be only white space. Two runs in a row are two text nodes, as after `<?probxml split?>`.

@@ -8,4 +8,4 @@ mod roxml;
 
 pub(crate) use feed::feed;
 pub(crate) use forward::Forward;
-pub use handler::{Attribute, Handler, Name, Source, Stop};
+pub use handler::{Attribute, Handler, Name, Source, StartTag, Stop};
