@@ -40,6 +40,7 @@ pub(super) fn unusual(bench: &Bench) -> Vec<(Shape, u64, String, &'static str)> 
 pub(super) fn shapes(bench: &mut Bench) -> Result<()> {
     let header = ["Document", "Query", "Answers", "pugixml ms", "XML ms", "XML ÷ pugixml"];
     let mut table = Table::new(&header).with_text_columns(2);
+    let mut extremes = Vec::new();
     for (shape, size, name, xpath) in unusual(bench) {
         let pair = bench.pair(shape, size)?;
         let (ours, pugixml) =
@@ -47,6 +48,7 @@ pub(super) fn shapes(bench: &mut Bench) -> Result<()> {
         let runs: Vec<&Run> = [&ours].into_iter().chain(&pugixml).collect();
         let times = race(&runs, bench.rounds.min(3))?;
         check_twin(bench, &pair, xpath, &ours)?;
+        extremes.extend(times.get(1).filter(|_| shape != Shape::Heavy).map(|t| times[0].over(t)));
         table.row([
             label(shape, size),
             name,
@@ -57,6 +59,8 @@ pub(super) fn shapes(bench: &mut Bench) -> Result<()> {
         ]);
     }
     bench.report.section("shapes", &table, "");
+    let measure = "Time for a million answers, or 100,000 levels ÷ pugixml's";
+    bench.report.target(measure, Goal::AtMost(1.5), &extremes);
     Ok(())
 }
 

@@ -90,7 +90,7 @@ fn over_a_folder(bench: &mut Bench, folder: &Path, pages: usize) -> Result<()> {
     let phrases: Vec<f64> =
         theirs.iter().flat_map(|theirs| [0, 2].map(|case| times[case].over(theirs))).collect();
     bench.report.target(
-        "a phrase in a folder of ALTO ÷ pugixml's time for a word",
+        "A phrase in a folder of ALTO ÷ pugixml's time for a word",
         Goal::AtMost(1.0),
         &phrases,
     );
@@ -149,7 +149,7 @@ fn growth(bench: &mut Bench, folder: PathBuf, pages: usize) -> Result<()> {
         larger.push(ratios[1]);
     }
     bench.report.section("search-growth", &table, "");
-    bench.report.target("search in ten times the text, time", Goal::AtMost(12.0), &slower);
-    bench.report.target("search in ten times the text, memory", Goal::AtMost(12.0), &larger);
+    bench.report.target("Search in ten times the text, time", Goal::AtMost(12.0), &slower);
+    bench.report.target("Search in ten times the text, memory", Goal::AtMost(12.0), &larger);
     Ok(())
 }

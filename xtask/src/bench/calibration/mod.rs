@@ -295,7 +295,7 @@ pub(super) fn cost(bench: &mut Bench) -> Result<()> {
     if !corpora.is_empty() {
         bench.report.section("calibration-cost", &table, "");
     }
-    bench.report.target("learning a model, against Tesseract's time", Goal::AtMost(0.1), &learning);
-    bench.report.target("search with a model, against without", Goal::AtMost(3.0), &searching);
+    bench.report.target("Time to learn a model ÷ Tesseract's", Goal::AtMost(0.1), &learning);
+    bench.report.target("Time to search with a model ÷ without", Goal::AtMost(3.0), &searching);
     Ok(())
 }
