@@ -13,7 +13,7 @@ pub(crate) struct Failure {
     class: &'static str,
     /// The message with its place.
     pub(crate) text: String,
-    cause: Option<probxml::Error>,
+    cause: Option<Box<probxml::Error>>,
 }
 
 impl Failure {
@@ -61,7 +61,7 @@ impl From<probxml::Error> for Failure {
             _ => "Error",
         };
         let error = error.reworded(keyword);
-        Failure { class, text: error.to_string(), cause: Some(error) }
+        Failure { class, text: error.to_string(), cause: Some(Box::new(error)) }
     }
 }
 

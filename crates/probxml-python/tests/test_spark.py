@@ -215,7 +215,9 @@ def test_the_command_line_queries_the_pieces_of_an_index(spark, tmp_path):
 def test_equal_contents_in_two_pieces_are_two_documents(spark, tmp_path):
     files = in_memory(spark, a=STAFF, b=STAFF, c=STAFF, d=STAFF).repartition(2)
     probxml.spark.index(files, tmp_path / "pieces")
-    assert sorted(answer.file for answer in probxml.query(RICKS, tmp_path / "pieces")) == list("abcd")
+    assert sorted(answer.file for answer in probxml.query(RICKS, tmp_path / "pieces")) == list(
+        "abcd"
+    )
 
 
 def test_search_gives_the_command_lines_hits_and_a_row_for_a_bad_file(spark, pages):

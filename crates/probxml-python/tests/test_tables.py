@@ -16,7 +16,9 @@ COLUMNS = ["probability", "log10", "id", "path", "file", "value", "preview"]
 
 def test_columns_are_on_the_answers_and_in_the_table():
     page = b"<alto><TextLine ID='l'><String CONTENT='sea' WC='0.5'/></TextLine></alto>"
-    answers = probxml.query("//String", page, columns={"word": "@CONTENT", "id": "../@ID", "x": "@X"})
+    answers = probxml.query(
+        "//String", page, columns={"word": "@CONTENT", "id": "../@ID", "x": "@X"}
+    )
     assert answers[0].columns == {"word": "sea", "id": "l", "x": None}
     (row,) = answers.to_arrow().to_pylist()
     assert list(row.items())[-3:] == [("word", "sea"), ("columns.id", "l"), ("x", None)]
