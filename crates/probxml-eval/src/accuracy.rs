@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use probxml_lineage::Accuracy;
+
 use crate::EvalError;
 
 /// The most nodes in all the samples together, unless a [`SampleBudget`] says otherwise.
@@ -13,13 +15,16 @@ const CHEAP_NODES: u64 = 500_000;
 /// After this many documents have needed samples, their cost is a fair guide to that of the rest.
 const FORECAST_AFTER: u64 = 16;
 
+const OUT_OF_RANGE: EvalError =
+    EvalError::Invalid("error and confidence must be above 0 and below 1");
+
 /// How good an estimate must be.
 #[derive(Clone, Debug)]
 pub struct EstimateOptions {
     error: f64,
     confidence: f64,
     pub(crate) seed: u64,
-    always_sample: bool,
+    pub(crate) always_sample: bool,
     /// The number of documents that share the work.
     parts: u64,
     budget: Option<SampleBudget>,
@@ -38,7 +43,8 @@ impl EstimateOptions {
         Self::default()
     }
 
-    /// The largest absolute error allowed, between 0 and 1.
+    /// The largest error allowed, between 0 and 1. It is absolute, unless the estimates say that it
+    /// is [relative](crate::Estimates::is_relative), which is stricter.
     #[must_use]
     pub fn error(self, error: f64) -> Self {
         EstimateOptions { error, ..self }
@@ -103,11 +109,20 @@ impl EstimateOptions {
     /// union bound over the estimates.
     pub(crate) fn cost(&self, estimates: usize, nodes: usize) -> Result<Cost, EvalError> {
         if ![self.error, self.confidence].iter().all(|&x| x > 0.0 && x < 1.0) {
-            return Err(EvalError::Invalid("error and confidence must be above 0 and below 1"));
+            return Err(OUT_OF_RANGE);
         }
         let risk = (1.0 - self.confidence) / estimates as f64;
         let samples = ((2.0 / risk).ln() / (2.0 * self.error * self.error)).ceil() as u64;
         Ok(Cost { samples, nodes_each: nodes.max(MIN_SAMPLE_NODES) as u64 })
+    }
+
+    /// The accuracy for each of this many estimates, with the error divided by `share`.
+    ///
+    /// Relative errors carry over to `1 − ∏(1 − pᵢ)` if they hold in all documents at once, so the
+    /// risk is divided among those. Half of it is left to documents that sample worlds.
+    pub(crate) fn relative(&self, share: f64, estimates: usize) -> Result<Accuracy, EvalError> {
+        let risk = (1.0 - self.confidence) / (2.0 * estimates as f64 * self.parts as f64);
+        Accuracy::new(self.error / share, risk).ok_or(OUT_OF_RANGE)
     }
 
     /// Whether to try the exact evaluation before paying this for each document.

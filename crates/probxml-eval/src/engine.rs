@@ -1,8 +1,10 @@
-//! The choice between the two ways of evaluating.
+//! The choice between the three ways of evaluating.
 //!
 //! A query whose result cannot depend on order runs on the tree automaton and its two
 //! [passes](crate::passes), which is the fast path. Any other runs as an [analysis](crate::ordered)
-//! under the general fold. Everything above this module is the same for both.
+//! under the general fold. Both need local choices and a query that an automaton can follow. Shared
+//! events, joins and counts go through the [lineage](crate::lineage). Everything above this module
+//! is the same for all three.
 
 use std::sync::Arc;
 
@@ -12,6 +14,7 @@ use probxml_xpath::Condition;
 
 use crate::choices::Conditionals;
 use crate::error::UNKNOWN;
+use crate::lineage::{Counting, EventConditionals};
 use crate::passes::Run;
 use crate::question::{Question, Roots};
 use crate::trace::Trace;
@@ -30,6 +33,7 @@ pub(crate) enum Engine {
 pub(crate) enum Prepared<'a, W> {
     Unordered(Run<'a, W>),
     Ordered(ordered::Run<'a, W>),
+    Lineage(Counting<'a, W>),
 }
 
 impl Engine {
@@ -65,6 +69,18 @@ impl Engine {
         }
     }
 
+    /// The question in the form that a lineage is written from.
+    pub(crate) fn general(&self) -> Result<&ordered::Program, EvalError> {
+        match self {
+            Engine::Unordered(program) => program.general.as_ref().as_ref().map_err(Clone::clone),
+            Engine::Ordered(program) => Ok(program),
+        }
+    }
+
+    pub(crate) fn needs_lineage(&self, document: &Document) -> bool {
+        document.has_conditions() || matches!(self, Engine::Ordered(p) if p.needs_lineage())
+    }
+
     pub(crate) fn prepare<'a, W: Weight>(
         &'a self,
         document: &'a Document,
@@ -73,6 +89,9 @@ impl Engine {
     ) -> Result<Prepared<'a, W>, EvalError> {
         let _span = tracing::debug_span!("up pass", nodes = document.node_count()).entered();
         Ok(match self {
+            _ if self.needs_lineage(document) => {
+                Prepared::Lineage(Counting::new(self, document, roots, options)?)
+            }
             Engine::Unordered(program) => {
                 Prepared::Unordered(Run::new(program, document, roots, options)?)
             }
@@ -89,6 +108,7 @@ impl<W: Weight> Prepared<'_, W> {
         match self {
             Prepared::Unordered(run) => run.accepted(),
             Prepared::Ordered(run) => run.accepted(),
+            Prepared::Lineage(run) => run.accepted(),
         }
     }
 
@@ -98,6 +118,7 @@ impl<W: Weight> Prepared<'_, W> {
         match self {
             Prepared::Unordered(run) => run.answers(),
             Prepared::Ordered(run) => run.answers(),
+            Prepared::Lineage(run) => run.answers(),
         }
     }
 
@@ -106,6 +127,15 @@ impl<W: Weight> Prepared<'_, W> {
         match self {
             Prepared::Unordered(run) => run.within(|scope| scope.conditionals()),
             Prepared::Ordered(run) => run.conditionals(),
+            Prepared::Lineage(run) => run.conditionals(),
+        }
+    }
+
+    /// The same for each shared event.
+    pub(crate) fn event_conditionals(&mut self) -> Result<EventConditionals<W>, EvalError> {
+        match self {
+            Prepared::Unordered(_) | Prepared::Ordered(_) => Ok(EventConditionals::new()),
+            Prepared::Lineage(run) => run.event_conditionals(),
         }
     }
 
@@ -114,6 +144,7 @@ impl<W: Weight> Prepared<'_, W> {
         match self {
             Prepared::Unordered(run) => run.within(|scope| scope.trace(rng)),
             Prepared::Ordered(run) => run.trace(rng),
+            Prepared::Lineage(run) => run.trace(rng),
         }
     }
 }

@@ -7,6 +7,12 @@ pub enum EvalError {
     /// The query needs more automaton states than [`Options`](crate::Options) allows.
     #[error("the query needs more automaton states than the state budget of {0} allows")]
     StateBudget(usize),
+    /// Writing or counting a [lineage](crate::lineage) takes more steps than the state budget of
+    /// [`Options`](crate::Options) allows.
+    #[error(
+        "the lineage of the query takes more steps to count than the state budget of {0} allows"
+    )]
+    CountBudget(usize),
     /// An exact fraction outgrew the bits that [`Options`](crate::Options) allows.
     #[error("an exact fraction grew past the limit of {0} bits")]
     FractionSize(u64),
@@ -67,10 +73,15 @@ pub(crate) const SHARED_EVENTS: EvalError = EvalError::Invalid(
 impl EvalError {
     /// Whether a stated limit was reached, as opposed to the input being wrong.
     pub fn is_limit(&self) -> bool {
-        use EvalError::{FractionSize, QuerySize, RareEvidence, Samples, StateBudget};
+        use EvalError::{CountBudget, FractionSize, QuerySize, RareEvidence, Samples, StateBudget};
         matches!(
             self,
-            StateBudget(_) | FractionSize(_) | QuerySize(_) | Samples(_) | RareEvidence(_)
+            StateBudget(_)
+                | CountBudget(_)
+                | FractionSize(_)
+                | QuerySize(_)
+                | Samples(_)
+                | RareEvidence(_)
         )
     }
 }

@@ -16,9 +16,10 @@ const MAX_DRAWS: u64 = 10_000;
 /// and so is the 0 of every node that is not listed.
 #[derive(Clone, Debug)]
 pub struct Estimates {
-    answers: Vec<(NodeId, f64)>,
-    any_answer: f64,
-    samples: u64,
+    pub(crate) answers: Vec<(NodeId, f64)>,
+    pub(crate) any_answer: f64,
+    pub(crate) samples: u64,
+    pub(crate) is_relative: bool,
 }
 
 impl Estimates {
@@ -41,6 +42,11 @@ impl Estimates {
     pub fn is_sampled(&self) -> bool {
         self.samples > 0
     }
+
+    /// Whether the error is a share of each probability, however small that is.
+    pub fn is_relative(&self) -> bool {
+        self.is_relative
+    }
 }
 
 impl Evaluator {
@@ -49,6 +55,9 @@ impl Evaluator {
     ///
     /// An exact value is within every error bound. So unless the samples are very few, or
     /// [are insisted on](EstimateOptions::always_sample), the exact evaluation is tried first.
+    ///
+    /// Where a query without negation goes by its [lineage](crate::lineage), the error is relative.
+    /// `not()`, positions, joined text and an upper bound on a `count()` are negations.
     pub fn estimate(
         &self,
         document: &Document,
@@ -60,6 +69,12 @@ impl Evaluator {
         let visible = &self.projection(Content::Node).apply(document);
         let cost = accuracy.cost(self.selects.candidates(visible) + 1, visible.node_count())?;
         let (budget, samples) = (accuracy.open_account(), cost.samples);
+        if self.selects.needs_lineage(document) && !self.selects.general()?.has_negation() {
+            match self.lineage(document, options) {
+                Err(error) if error.is_limit() => {}
+                lineage => return lineage?.estimate(accuracy, &budget, options),
+            }
+        }
         if accuracy.prefers_exact(cost) {
             match self.exact_estimates(document, options) {
                 Err(error) if error.is_limit() || matches!(error, EvalError::NoExactMethod(_)) => {}
@@ -75,6 +90,7 @@ impl Evaluator {
             answers: answers.collect(),
             any_answer: share(counts[visible.node_count()]),
             samples,
+            is_relative: false,
         })
     }
 
@@ -93,9 +109,9 @@ impl Evaluator {
         // Evidence that is itself past the budget is met by drawing until a world agrees.
         let (sampler, in_world) = match trial {
             Ok(_) => (conditioned, &Evaluator::new(self.query())?),
-            Err(EvalError::StateBudget(_) | EvalError::NoExactMethod(_)) => {
-                (Sampler::new(&[])?, self)
-            }
+            Err(
+                EvalError::StateBudget(_) | EvalError::CountBudget(_) | EvalError::NoExactMethod(_),
+            ) => (Sampler::new(&[])?, self),
             Err(other) => return Err(other),
         };
         let zeros = || vec![0u64; document.node_count() + 1];
@@ -155,6 +171,7 @@ impl Evaluator {
             answers,
             any_answer: self.any_answer(document, options)?.to_f64(),
             samples: 0,
+            is_relative: true,
         })
     }
 }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use probxml_model::{Document, Float, NodeId, Probability};
+use probxml_model::{Document, EventId, Float, Fraction, NodeId, Probability};
 
-use crate::choices::{Conditionals, outcomes};
+use crate::choices::{ChoiceId, outcomes};
 use crate::engine::Engine;
 use crate::question::Roots;
 use crate::weight::{Number, with_number};
@@ -32,18 +32,48 @@ impl Explanation {
     }
 }
 
-/// One random choice of the document: that of a `mux` or `exp`, or of an `ind` about one child.
+/// One random choice of the document: that of a `mux` or `exp`, of an `ind` about one child, or
+/// whether a shared event happens.
 #[derive(Clone, Debug)]
 pub struct Choice {
-    node: NodeId,
+    subject: Subject,
     expected_shift: Float,
     settlements: Vec<Settlement>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Subject {
+    Event(EventId),
+    Local(ChoiceId),
+}
+
+impl Subject {
+    /// The probability of each outcome, the nodes that it keeps, and whether the event happens.
+    fn outcomes(self, document: &Document) -> Vec<(Fraction, Vec<NodeId>, Option<bool>)> {
+        match self {
+            Subject::Local(id) => {
+                outcomes(document, id).into_iter().map(|(p, kept)| (p, kept, None)).collect()
+            }
+            Subject::Event(event) => {
+                let chance = document.events()[event.index()].probability();
+                vec![
+                    (chance.clone(), Vec::new(), Some(true)),
+                    (chance.complement(), Vec::new(), Some(false)),
+                ]
+            }
+        }
+    }
+}
+
 impl Choice {
-    /// The `mux`, `exp` or `ind` node.
+    /// The `mux`, `exp` or `ind` node. For an event it is the root, where events are declared.
     pub fn node(&self) -> NodeId {
-        self.node
+        if let Subject::Local((node, _)) = self.subject { node } else { NodeId::ROOT }
+    }
+
+    /// The shared event, if the choice is one.
+    pub fn event(&self) -> Option<EventId> {
+        if let Subject::Event(event) = self.subject { Some(event) } else { None }
     }
 
     /// How far the answer's probability moves, on average, when this choice is settled.
@@ -61,14 +91,20 @@ impl Choice {
 #[derive(Clone, Debug)]
 pub struct Settlement {
     kept: Vec<NodeId>,
+    happens: Option<bool>,
     probability: Probability,
     answer: Probability,
 }
 
 impl Settlement {
-    /// The children that it keeps.
+    /// The children that it keeps. An event has none.
     pub fn kept(&self) -> &[NodeId] {
         &self.kept
+    }
+
+    /// For an event, whether it happens.
+    pub fn happens(&self) -> Option<bool> {
+        self.happens
     }
 
     /// The probability that the choice falls this way, given the evidence.
@@ -100,9 +136,14 @@ impl Evaluator {
         answer: NodeId,
         options: &Options,
     ) -> Result<Explanation, EvalError> {
-        let analyse = |engine: &Engine| -> Result<(W, Conditionals<W>), EvalError> {
+        let analyse = |engine: &Engine| -> Result<(W, BTreeMap<Subject, Vec<W>>), EvalError> {
             let mut run = engine.prepare(document, Roots::Answer(answer), options)?;
-            Ok((run.accepted()?, run.conditionals()?))
+            let accepted = run.accepted()?;
+            let local =
+                run.conditionals()?.into_iter().map(|(id, each)| (Subject::Local(id), each));
+            let events =
+                run.event_conditionals()?.into_iter().map(|(id, each)| (Subject::Event(id), each));
+            Ok((accepted, local.chain(events).collect()))
         };
         let (joint, joint_by_choice) = analyse(&self.selects)?;
         let (evidence, evidence_by_choice) =
@@ -114,19 +155,20 @@ impl Evaluator {
         ids.dedup();
         let mut choices = Vec::new();
         for id in ids {
-            let outcomes = outcomes(document, *id).into_iter().enumerate();
-            let settlements = outcomes.filter_map(|(index, (chance, kept))| {
+            let outcomes = id.outcomes(document).into_iter().enumerate();
+            let settlements = outcomes.filter_map(|(index, (chance, kept, happens))| {
                 let joint = joint_by_choice.get(id).map_or(&joint, |each| &each[index]);
                 let agrees = evidence_by_choice.get(id).map_or(&evidence, |each| &each[index]);
                 let chance =
                     W::of(&chance).times(agrees).over(&evidence).filter(|w| !w.is_zero())?;
                 Some(Settlement {
                     kept,
+                    happens,
                     probability: chance.into(),
                     answer: joint.over(agrees)?.into(),
                 })
             });
-            choices.extend(Choice::new(id.0, settlements.collect(), &probability));
+            choices.extend(Choice::new(*id, settlements.collect(), &probability));
         }
         // Rounded, so that choices which are equal but for rounding stay in document order.
         choices.sort_by_key(|choice| {
@@ -138,12 +180,12 @@ impl Evaluator {
 
 impl Choice {
     /// `None` if the choice makes no difference.
-    fn new(node: NodeId, settlements: Vec<Settlement>, now: &Probability) -> Option<Self> {
+    fn new(subject: Subject, settlements: Vec<Settlement>, now: &Probability) -> Option<Self> {
         let shift = |settlement: &Settlement| {
             distance(&settlement.answer, now) * settlement.probability.float()
         };
         let expected_shift = settlements.iter().map(shift).fold(Float::ZERO, |sum, x| sum + x);
-        (!expected_shift.is_zero()).then_some(Choice { node, expected_shift, settlements })
+        (!expected_shift.is_zero()).then_some(Choice { subject, expected_shift, settlements })
     }
 }
 

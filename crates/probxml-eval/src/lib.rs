@@ -2,6 +2,7 @@
 //!
 //! An [`Evaluator`] finds all answers of a query in two passes over the document, in time linear
 //! in the document. The same passes condition on evidence, explain an answer, and draw worlds.
+//! Shared events, joins and counts in predicates go through each answer's [`lineage`] instead.
 //!
 //! To compute something else over all worlds, write an [`Analysis`] or a [`Semiring`] and run it in
 //! a [`Fold`]. To do something else with the answers, write a [`Collector`](collect::Collector).
@@ -33,6 +34,7 @@
 
 pub mod aggregate;
 pub mod collect;
+pub mod lineage;
 
 mod accuracy;
 mod automaton;

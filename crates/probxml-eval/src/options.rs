@@ -1,5 +1,7 @@
 //! Arithmetic and budgets of an evaluation.
 
+use probxml_lineage::{CountError, Limits};
+
 use crate::EvalError;
 use crate::error::Exceeded;
 
@@ -36,7 +38,8 @@ impl Options {
     }
 
     /// The most automaton states that one node's distribution may have; 16,384 by default. The
-    /// tables of the automaton and the work on large distributions are capped in proportion.
+    /// tables of the automaton and the work on large distributions are capped in proportion, and so
+    /// is the work on a [lineage](crate::lineage).
     #[must_use]
     pub fn state_budget(self, states: usize) -> Self {
         Options { state_budget: states, ..self }
@@ -68,6 +71,23 @@ impl Options {
     /// The cap on pairs of states in all the large products of one evaluation.
     pub(crate) fn total_work_budget(&self) -> usize {
         self.work_budget().saturating_mul(32)
+    }
+
+    /// The limits that these options set on counting a [lineage](crate::lineage).
+    pub fn count_limits(&self) -> Limits {
+        Limits::new().exact(self.exact).steps(self.count_budget()).fraction_bits(self.fraction_bits)
+    }
+
+    /// The cap on the steps of counting a lineage.
+    pub(crate) fn count_budget(&self) -> u64 {
+        (self.work_budget() as u64).saturating_mul(16)
+    }
+
+    pub(crate) fn describe_count(&self, error: CountError) -> EvalError {
+        match error {
+            CountError::FractionSize => EvalError::FractionSize(self.fraction_bits),
+            _ => EvalError::CountBudget(self.state_budget),
+        }
     }
 
     pub(crate) fn describe(&self, exceeded: Exceeded) -> EvalError {

@@ -17,6 +17,7 @@ pub(crate) enum Question<'q> {
 }
 
 /// Where a question is asked from.
+#[derive(Clone)]
 pub(crate) enum Roots<W> {
     /// From the root of the document.
     Document,

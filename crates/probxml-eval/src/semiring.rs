@@ -124,7 +124,7 @@ impl Semiring for bool {
 
 /// The probability of the best single run, as in Viterbi's algorithm: sums are replaced by maxima.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Viterbi(Float);
+pub struct Viterbi(pub(crate) Float);
 
 impl Viterbi {
     /// The probability of the run.

@@ -97,6 +97,7 @@ impl SplitText {
         match predicate {
             Predicate::Exists(path) => _ = self.path(&path.into(), host),
             Predicate::Ordered(path) | Predicate::Text(path, _) => _ = self.path(path, host),
+            Predicate::Absolute(path) => _ = self.path(path, None),
             Predicate::And(all) | Predicate::Or(all) => {
                 all.iter().for_each(|p| self.predicate(p, host))
             }

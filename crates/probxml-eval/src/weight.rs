@@ -6,7 +6,13 @@ use crate::semiring::{Semiring, Viterbi};
 
 /// A semiring of non-negative numbers, which can be compared to pick a run.
 pub(crate) trait Weight: Semiring + Send + Sync {
+    /// Whether it is a fraction.
+    const IS_EXACT: bool = false;
+
     fn to_float(&self) -> Float;
+
+    /// A probability that is exact if this type is.
+    fn counted(probability: &Probability) -> Self;
 }
 
 /// A weight that is a probability.
@@ -21,6 +27,9 @@ impl Weight for Float {
     fn to_float(&self) -> Float {
         *self
     }
+    fn counted(probability: &Probability) -> Self {
+        probability.float()
+    }
 }
 
 impl Number for Float {
@@ -33,6 +42,11 @@ impl Number for Float {
 }
 
 impl Weight for Fraction {
+    const IS_EXACT: bool = true;
+
+    fn counted(probability: &Probability) -> Self {
+        probability.exact().expect("fractions are counted exactly").clone()
+    }
     fn to_float(&self) -> Float {
         Fraction::to_float(self)
     }
@@ -50,6 +64,9 @@ impl Number for Fraction {
 impl Weight for Viterbi {
     fn to_float(&self) -> Float {
         self.probability()
+    }
+    fn counted(probability: &Probability) -> Self {
+        Viterbi(probability.float())
     }
 }
 

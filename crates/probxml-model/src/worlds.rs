@@ -4,8 +4,8 @@ use crate::{Document, EventId, Fraction, Kind, NodeId};
 
 /// One run of a document's random process: the nodes it keeps, and its probability.
 ///
-/// A run decides every event, and makes no choices inside a subtree it drops. Several runs may keep
-/// the same ordinary nodes.
+/// A run decides every event that a condition mentions, and makes no choices inside a subtree it
+/// drops. Several runs may keep the same ordinary nodes.
 #[derive(Clone, Debug)]
 pub struct World {
     kept: Vec<bool>,
@@ -24,7 +24,7 @@ impl World {
         self.kept[node.index()]
     }
 
-    /// Whether the event happens in the run.
+    /// Whether the event happens in the run. One that no condition mentions never does.
     pub fn happens(&self, event: EventId) -> bool {
         self.events[event.index()]
     }
@@ -36,13 +36,15 @@ pub struct Worlds<'a> {
     document: &'a Document,
     /// An odometer over the choices of the last run: the outcome taken, and how many there were.
     choices: Vec<(usize, usize)>,
+    mentioned: Vec<bool>,
     done: bool,
 }
 
 impl Document {
     /// Enumerates every run. This is the definition that the algorithms are tested against.
     pub fn worlds(&self) -> Worlds<'_> {
-        Worlds { document: self, choices: Vec::new(), done: false }
+        let mentioned = self.mentions().iter().map(|nodes| !nodes.is_empty()).collect();
+        Worlds { document: self, choices: Vec::new(), mentioned, done: false }
     }
 }
 
@@ -65,8 +67,8 @@ impl Iterator for Worlds<'_> {
         let (mut kept, mut probability) = (vec![false; document.node_count()], Fraction::ONE);
         kept[0] = true;
         let mut events = Vec::new();
-        for event in document.events() {
-            events.push(toss(event.probability(), &mut choose, &mut probability));
+        for (event, &is_mentioned) in document.events().iter().zip(&self.mentioned) {
+            events.push(is_mentioned && toss(event.probability(), &mut choose, &mut probability));
         }
         for node in document.nodes() {
             if !kept[node.index()] {

@@ -1,4 +1,5 @@
-//! Predicates with positions, other axes or joined text, which the algebra does not look into.
+//! Predicates with positions, other axes, joined text, joins or counts, which the algebra does not
+//! look into.
 //!
 //! Such a predicate can be part of a pattern if it sees only the subtree of its node, as
 //! `[string(.)="x"]` and `[w[1]]` do. It is then some fact about that subtree. It follows only from
@@ -32,6 +33,7 @@ impl Opaque {
         let path = match predicate {
             Predicate::Exists(path) | Predicate::Value(path, _) => OrderedPath::from(path),
             Predicate::Ordered(path) | Predicate::Text(path, _) => path.clone(),
+            Predicate::Join(..) | Predicate::Count(..) => OrderedPath::default(),
             _ => return None,
         };
         let alone = Path::new(vec![Step::new(Axis::Child, host.clone(), vec![predicate.clone()])]);

@@ -170,6 +170,10 @@ impl<'a> Candidates<'a> {
         navigation: Option<Navigation>,
         exact: bool,
     ) {
+        let entanglement = &self.problem.views[source.view].entanglement;
+        if entanglement.obstacle(navigation.as_ref(), false).is_some() {
+            return;
+        }
         let access = if navigation.is_some() { Access::Navigate } else { Access::List };
         let cost = self.problem.cost(source.view, access);
         self.all.push(Candidate {

@@ -44,6 +44,13 @@ pub fn check_plan(
         let count = views.len();
         return Err(PlanError::Malformed(format!("it reads view {view}, but there are {count}")));
     }
+    if let Plan::Formula(members) = plan {
+        for (member, view) in members.iter().map(|member| (member, &views[member.view])) {
+            if let Some(event) = view.entanglement.in_the_way(plan, member) {
+                return Err(PlanError::Unproved(format!("in the view {}, {event}", view.name())));
+            }
+        }
+    }
     let problem = Problem::new(query, views, options);
     match plan {
         Plan::Formula(members) => check_formula(&problem, members),

@@ -40,7 +40,9 @@ pub fn plan(query: &Query, views: &[View], options: &Options) -> Report {
         if report.limit.is_some() {
             report.verdict = Verdict::Undecided;
         } else {
-            let system = Unsolved::new(problem);
+            // What events take from the system, another view of the same document may lack too.
+            let is_local = views.iter().all(|view| view.entanglement.is_empty());
+            let system = is_local.then(|| Unsolved::new(problem)).flatten();
             system.iter().for_each(|system| describe_unsolved(problem, system, &mut report));
             let unreadable = problem
                 .error

@@ -29,6 +29,7 @@
 //! | select views when there is evidence | [`Request`] |
 //! | see the factors and the system S(q, V), or solve it your own way | [`LinearSystem`] |
 //! | build a plan of your own, and prove it | [`Member`], [`Navigation`], [`check_plan`] |
+//! | say where shared events break the formulas | [`Entanglement`] |
 //! | change which plan is cheapest | [`CostModel`] |
 //! | choose the views to store | [`Workload`] |
 
@@ -47,6 +48,7 @@ mod continuation;
 mod cost;
 mod elimination;
 mod error;
+mod events;
 mod explain;
 mod factors;
 mod formula;
@@ -78,6 +80,7 @@ use probxml_xpath::Query;
 pub use check::check_plan;
 pub use cost::{Access, CostModel, StoredSize};
 pub use error::PlanError;
+pub use events::{Entanglement, EventInTheWay};
 pub use explain::plan;
 pub use options::{Options, ParseStrategyError, Strategy};
 pub use plan::{Member, Navigation, Plan, Rule};

@@ -4,7 +4,7 @@ use probxml_pattern::{Budget, Intersection, Pattern, PatternError};
 use probxml_xpath::{Axis, NodeTest, Path, Predicate, Query, Step};
 
 use crate::problem::Source;
-use crate::{Navigation, Rule};
+use crate::{EventInTheWay, Navigation, Rule};
 
 /// A way to get the probabilities.
 #[derive(Clone)]
@@ -24,6 +24,8 @@ pub(crate) enum Obstacle {
     Order,
     /// The definition is no tree pattern, and several nested results may reach one answer.
     Nested,
+    /// With local choices there would be a route.
+    Event(EventInTheWay),
 }
 
 pub(crate) fn union(patterns: &[Pattern]) -> Query {

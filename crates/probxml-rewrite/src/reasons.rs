@@ -6,6 +6,7 @@ use crate::navigation::Obstacle;
 use crate::problem::{Problem, SIMPLIFICATION, Source, rests};
 use crate::search::Search;
 use crate::single::Finding;
+use crate::{EventInTheWay, Navigation};
 
 const ELSEWHERE: &str = "its path does not lead to all answers of the query, or above them";
 
@@ -48,10 +49,24 @@ pub(crate) fn rejection(search: &Search, view: usize, planned: Option<bool>) -> 
                 (Ok(lack), true) if planned.is_some() => {
                     format!("{lack}, and the plan does without it")
                 }
-                (Ok(reason) | Err(reason), _) => reason,
+                (Ok(lack), true) => match events_against_intersecting(problem, view) {
+                    Some(event) => format!("{lack}, and for an intersection, {event}"),
+                    None => lack,
+                },
+                (Err(reason), _) => reason,
             }
         }
     }
+}
+
+/// An event that keeps the view out of a formula, with some rest of the query as its compensation.
+fn events_against_intersecting(problem: &Problem, view: usize) -> Option<EventInTheWay> {
+    let (entanglement, targets) = (&problem.views[view].entanglement, problem.targets()?);
+    let sources = problem.entries[view].sources.iter().filter(|_| !entanglement.is_empty());
+    sources.flat_map(|source| rests(source, targets)).find_map(|rest| {
+        let as_stored = (rest.depth() == 1).then(|| entanglement.obstacle(None, false)).flatten();
+        as_stored.or_else(|| entanglement.obstacle(Some(&Navigation::new(rest.to_query())), false))
+    })
 }
 
 /// "`[c]` on `b`", for a pattern whose only predicate is at `depth`.
@@ -63,6 +78,7 @@ fn predicate((depth, alone): (usize, Pattern)) -> String {
 
 fn obstructed(sources: &[Source], source: usize, obstacle: &Obstacle) -> String {
     let why = match (obstacle, sources.get(source).map(|source| &source.pattern)) {
+        (Obstacle::Event(event), _) => event.to_string(),
         (Obstacle::Nested, _) => {
             "its results are nested, and several may reach one answer".to_owned()
         }

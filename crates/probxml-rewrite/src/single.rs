@@ -8,7 +8,7 @@ use crate::cost::Access;
 use crate::navigation::{Obstacle, Route, route, union};
 use crate::problem::{Problem, Source};
 use crate::tails::has_placeholder;
-use crate::{Member, Navigation, Plan, Rule};
+use crate::{Member, Navigation, Plan, Rule, View};
 
 /// What one view gives of the query.
 pub(crate) enum Finding {
@@ -41,7 +41,19 @@ impl Route {
 pub(crate) fn examine_all(problem: &Problem) -> Vec<Finding> {
     let budget = &mut problem.budget();
     let finding = |view| examine(problem, view, budget).unwrap_or_else(Finding::Undecided);
-    (0..problem.views.len()).map(finding).collect()
+    let each = problem.views.iter().zip((0..problem.views.len()).map(finding));
+    each.map(|(view, finding)| under_events(view, finding)).collect()
+}
+
+/// Where an event breaks a route, the compensation still gives the nodes.
+fn under_events(view: &View, finding: Finding) -> Finding {
+    if let Finding::Answers(Route { navigation: Some(navigation), .. }) = &finding
+        && let Some(event) = view.entanglement.obstacle(Some(navigation), true)
+    {
+        let compensation = navigation.compensation.clone();
+        return Finding::Nodes { source: 0, compensation, obstacle: Obstacle::Event(event) };
+    }
+    finding
 }
 
 fn examine(problem: &Problem, view: usize, budget: &mut Budget) -> Result<Finding, PatternError> {
@@ -191,7 +203,7 @@ fn unfold(source: &Source, branch: &Pattern, query: &[Pattern]) -> Option<Patter
 }
 
 /// `*[*][not(*)]`
-fn contradiction() -> Query {
+pub(crate) fn contradiction() -> Query {
     let any = NodeTest::Element(NameTest::new(Namespace::Any, None));
     let step = |predicates| Path::new(vec![Step::new(Axis::Child, any.clone(), predicates)]);
     let child = Predicate::Exists(step(Vec::new()));

@@ -2,6 +2,8 @@
 
 use probxml_xpath::Query;
 
+use crate::Entanglement;
+
 /// What a view stores beside its results and their probabilities.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -34,6 +36,7 @@ pub struct View {
     pub(crate) size: Option<u64>,
     pub(crate) may_nest: bool,
     pub(crate) has_exact_fractions: bool,
+    pub(crate) entanglement: Entanglement,
 }
 
 impl View {
@@ -46,6 +49,7 @@ impl View {
             size: None,
             may_nest: true,
             has_exact_fractions: true,
+            entanglement: Entanglement::default(),
         }
     }
 
@@ -71,6 +75,13 @@ impl View {
     #[must_use]
     pub fn with_exact_fractions(self, has_exact_fractions: bool) -> Self {
         View { has_exact_fractions, ..self }
+    }
+
+    /// Says which shared events tie its results to their surroundings. No formula that they break
+    /// is then planned. Without this, all choices are taken to be local.
+    #[must_use]
+    pub fn with_entanglement(self, entanglement: Entanglement) -> Self {
+        View { entanglement, ..self }
     }
 
     /// The name by which reports call the view.

@@ -24,20 +24,27 @@ pub struct Part {
     store: Store,
     sections: [Range<usize>; SECTIONS],
     results: ResultTable,
+    result_notes: Range<usize>,
     schema: OnceLock<Schema>,
 }
 
 impl Part {
     pub(crate) fn new(store: Store, sections: [Range<usize>; SECTIONS]) -> Decoded<Self> {
-        let mut floats = sections[RESULTS].clone();
-        let results = ResultTable::read_section(store.blocks(), &mut floats)?;
-        require(floats.is_empty(), floats.start, "bytes follow the results")?;
-        Ok(Part { store, sections, results, schema: OnceLock::new() })
+        let mut rest = sections[RESULTS].clone();
+        let results = ResultTable::read_section(store.blocks(), &mut rest)?;
+        let may_have_notes = store.format_version() > 1;
+        require(rest.is_empty() || may_have_notes, rest.start, "bytes follow the results")?;
+        Ok(Part { store, sections, results, result_notes: rest, schema: OnceLock::new() })
     }
 
     /// The metadata that it was encoded with.
     pub fn metadata(&self) -> Result<&[u8], Error> {
         self.store.named(self.store.blocks().get(self.sections[METADATA].clone()))
+    }
+
+    /// What it was [encoded with](EncodedPart::with_result_notes), or nothing.
+    pub fn result_notes(&self) -> Result<&[u8], Error> {
+        self.store.named(self.store.blocks().get(self.result_notes.clone()))
     }
 
     /// The number of results.

@@ -44,6 +44,14 @@ impl EncodedPart {
         EncodedPart { sections: [metadata.to_vec(), no_results, Vec::new(), Vec::new(), bytes] }
     }
 
+    /// The same part with bytes about its results, which the store does not interpret. Unlike the
+    /// metadata, they belong to whoever made the results. Call it once.
+    #[must_use]
+    pub fn with_result_notes(mut self, notes: &[u8]) -> Self {
+        self.sections[RESULTS].extend_from_slice(notes);
+        self
+    }
+
     /// The same part with other metadata.
     #[must_use]
     pub fn with_metadata(mut self, metadata: &[u8]) -> Self {

@@ -8,6 +8,7 @@ use crate::awkward::Awkwardness;
 use crate::case::Case;
 use crate::documents::Shape;
 use crate::events::with_events;
+use crate::joins::random_join_query;
 use crate::oracle::{brute_force, probability_of};
 use crate::ordered::{random_ordered_query, with_blanks};
 use crate::queries::random_query;
@@ -31,6 +32,7 @@ pub struct Generator {
     evidence: bool,
     order: bool,
     events: usize,
+    joins: bool,
 }
 
 impl Default for Generator {
@@ -49,6 +51,7 @@ impl Generator {
             evidence: false,
             order: false,
             events: 0,
+            joins: false,
         }
     }
 
@@ -100,6 +103,13 @@ impl Generator {
         Generator { events, ..self }
     }
 
+    /// Makes queries with joins on values, `count()` and absolute paths in their predicates, in
+    /// place of all others.
+    #[must_use]
+    pub fn joins(self, joins: bool) -> Self {
+        Generator { joins, ..self }
+    }
+
     /// The cases of the first `count` [`seeds`].
     pub fn cases(&self, count: u64) -> impl Iterator<Item = Case> + use<> {
         let generator = self.clone();
@@ -124,6 +134,9 @@ impl Generator {
 
     /// A random query.
     pub fn query(&self, rng: &mut Rng) -> Query {
+        if self.joins {
+            return random_join_query(rng);
+        }
         if self.order {
             return random_ordered_query(rng);
         }
@@ -138,7 +151,7 @@ impl Generator {
     }
 
     fn local_document(&self, rng: &mut Rng, query: &Query) -> Document {
-        if self.order {
+        if self.order || self.joins {
             let plain = Shape::random(rng, self.size).uncertain(rng, self.choices);
             return with_blanks(rng, &plain);
         }

@@ -5,6 +5,7 @@ mod case;
 mod documents;
 mod events;
 mod generator;
+mod joins;
 mod oracle;
 mod ordered;
 mod queries;
@@ -18,6 +19,7 @@ pub use events::with_events;
 /// The source of randomness that the generators take.
 pub use fastrand::Rng;
 pub use generator::{Generator, seeds};
+pub use joins::random_join_query;
 pub use oracle::{brute_force, brute_force_given, holds, probability_of, select};
 pub use ordered::{random_ordered_query, with_blanks};
 pub use queries::random_query;

@@ -2,7 +2,7 @@
 
 use probxml_eval::EvalError;
 use probxml_model::SourceError;
-use probxml_rewrite::PlanError;
+use probxml_rewrite::{EventInTheWay, PlanError};
 use probxml_xpath::Unsupported;
 
 /// Why a view could not be materialised, or a plan not run.
@@ -24,6 +24,9 @@ pub enum ViewError {
     /// The plan does not fit the extensions, or they contradict each other.
     #[error("the views do not fit the plan: {0}")]
     Inconsistent(&'static str),
+    /// The plan has a formula that a shared event breaks.
+    #[error("the plan needs local choices, but in one of its views {0}")]
+    Entangled(EventInTheWay),
     /// The plan cannot be run on any views.
     #[error(transparent)]
     Plan(#[from] PlanError),

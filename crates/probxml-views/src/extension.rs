@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use probxml_model::{Document, Probability, Source, SourceError};
-use probxml_rewrite::ViewKind;
+use probxml_rewrite::{Entanglement, ViewKind};
 
 /// The results of one view over one document, in memory or in storage.
 ///
@@ -15,6 +15,12 @@ pub trait Extension: Source {
     /// The kind of the view, if it is known. A plan that needs another kind is then refused.
     fn view_kind(&self) -> Option<ViewKind> {
         None
+    }
+
+    /// The shared events that tie its results to their surroundings. A plan that they break is
+    /// refused. By default all choices are taken to be local.
+    fn entanglement(&self) -> Result<Entanglement, SourceError> {
+        Ok(Entanglement::default())
     }
 
     /// The number of results.

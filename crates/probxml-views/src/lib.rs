@@ -44,6 +44,7 @@ mod extension;
 mod formula;
 mod materialize;
 mod run;
+mod separation;
 #[cfg(feature = "store")]
 mod stored;
 

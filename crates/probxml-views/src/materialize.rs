@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use probxml_eval::{EvalError, Evaluator, Options};
 use probxml_model::{Content, Document, NodeId, Probability, Projection, Source, SourceError};
-use probxml_rewrite::{View, ViewKind};
+use probxml_rewrite::{Entanglement, View, ViewKind};
 use probxml_xpath::Consumer;
 
-use crate::{Extension, ViewError};
+use crate::{Extension, ViewError, separation};
 
 /// Fractions are kept unasked while they stay this short.
 const AFFORDABLE_BITS: u64 = 4096;
@@ -28,6 +28,7 @@ pub struct Materialized {
     fingerprint: u128,
     kind: ViewKind,
     has_nested_results: bool,
+    pub(crate) entanglement: Entanglement,
 }
 
 impl Materialized {
@@ -35,6 +36,8 @@ impl Materialized {
     /// documents, such as a hash of the file.
     ///
     /// Probabilities are exact if the options say so, or if no fraction passes 4,096 bits.
+    ///
+    /// If the document has shared events, give the planner the [entanglement](Extension::entanglement).
     pub fn new(
         view: &View,
         source: &Document,
@@ -70,6 +73,7 @@ impl Materialized {
             results: origins.into_iter().zip(probabilities).collect(),
             fingerprint,
             kind: view.kind(),
+            entanglement: separation::entanglement(source, &nodes),
             has_nested_results: nodes.windows(2).any(|n| n[1].index() < source.subtree_end(n[0])),
         })
     }
@@ -112,6 +116,10 @@ impl Extension for Materialized {
 
     fn view_kind(&self) -> Option<ViewKind> {
         Some(self.kind)
+    }
+
+    fn entanglement(&self) -> Result<Entanglement, SourceError> {
+        Ok(self.entanglement.clone())
     }
 
     fn result_count(&self) -> usize {

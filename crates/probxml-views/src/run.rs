@@ -11,7 +11,7 @@ use probxml_rewrite::{Member, Navigation, Plan, ViewKind};
 use probxml_xpath::Query;
 
 use crate::formula::{NO_PROBABILITY, Product, probability};
-use crate::{Extension, ViewError};
+use crate::{Extension, ViewError, separation};
 
 /// Nodes by origin, ascending, each with a positive probability.
 type Values = Vec<(u32, Probability)>;
@@ -75,6 +75,7 @@ pub fn run<'a>(
         return Err(ViewError::Inconsistent("it needs one extension for each view that it uses"));
     }
     check_sources(extensions)?;
+    separation::check(plan, extensions)?;
     match plan {
         Plan::Formula(members) => run_formula(
             members,

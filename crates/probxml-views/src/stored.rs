@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use probxml_model::{Content, Document, Probability, Projection, Source, SourceError};
-use probxml_rewrite::ViewKind;
+use probxml_rewrite::{Entanglement, ViewKind};
 use probxml_store::{EncodedPart, Error, Part, Role, Store};
 
 use crate::{Extension, Materialized};
@@ -28,7 +28,12 @@ impl Materialized {
         let floats: Vec<_> = results.iter().map(|(origin, p)| (*origin, p.float())).collect();
         let fractions: Option<Vec<_>> =
             results.iter().map(|result| result.1.exact().cloned()).collect();
-        EncodedPart::new(metadata, content, &floats, fractions.as_deref())
+        let part = EncodedPart::new(metadata, content, &floats, fractions.as_deref())?;
+        let Entanglement { across_results, across_sides, across_inner_sides, .. } =
+            &self.entanglement;
+        let events = [across_results, across_sides, across_inner_sides];
+        let lines = events.map(|event| event.as_deref().unwrap_or_default()).join("\n");
+        Ok(part.with_result_notes(lines.trim_end().as_bytes()))
     }
 }
 
@@ -76,6 +81,16 @@ impl Extension for StoredExtension {
 
     fn view_kind(&self) -> Option<ViewKind> {
         self.kind
+    }
+
+    fn entanglement(&self) -> Result<Entanglement, SourceError> {
+        let lines = str::from_utf8(self.part.result_notes()?)?.lines();
+        let mut events = lines.map(|line| (!line.is_empty()).then(|| line.to_owned()));
+        let mut found = Entanglement::default();
+        found.across_results = events.next().flatten();
+        found.across_sides = events.next().flatten();
+        found.across_inner_sides = events.next().flatten();
+        Ok(found)
     }
 
     fn result_count(&self) -> usize {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Comparison, TextTest, ValueTest};
+use crate::{Comparison, Operand, TextTest, ValueTest};
 
 /// A query, evaluated from the document node.
 #[derive(Clone, Debug, PartialEq)]
@@ -164,6 +164,13 @@ pub enum Predicate {
     /// `[string(b) = "x"]`: the joined text of the path's first node passes the test. If the path
     /// selects nothing, the text is empty.
     Text(OrderedPath, TextTest),
+    /// `[//b]`, `[/r/b = "x"]`: the path selects a node from the document node.
+    Absolute(OrderedPath),
+    /// `[@k = //b/@k]`: some value on the left compares so with some value on the right. Each side
+    /// is a union. The values of an element are those of its own text nodes.
+    Join(Vec<Operand>, Comparison, Vec<Operand>),
+    /// `[count(b) >= 2]`: the number of nodes in the union compares so with this one.
+    Count(Vec<Operand>, Comparison, f64),
 }
 
 /// Any axis of XPath. A [`Step`] has only the two of [`Axis`]; an [`OrderedStep`] has these.

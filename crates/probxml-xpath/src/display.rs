@@ -3,8 +3,9 @@
 use std::fmt::{Display, Formatter, Result};
 
 use crate::{
-    Axis, Comparison, Condition, Direction, Literal, NameTest, Namespace, NodeTest, OrderedPath,
-    OrderedStep, Path, Position, Predicate, Query, Step, TextCheck, TextTest, ValueTest,
+    Axis, Comparison, Condition, Direction, Literal, NameTest, Namespace, NodeTest, Operand,
+    OrderedPath, OrderedStep, Path, Position, Predicate, Query, Step, TextCheck, TextTest,
+    ValueTest,
 };
 
 /// Writes `parts` around `operator`, with those that are `grouped` in parentheses.
@@ -90,6 +91,17 @@ fn write_ordered(f: &mut Formatter<'_>, path: &OrderedPath, first_descendant: &s
         step.fmt(f)?;
     }
     Ok(())
+}
+
+fn write_absolute(f: &mut Formatter<'_>, path: &OrderedPath) -> Result {
+    f.write_str("/")?;
+    write_ordered(f, path, "/")
+}
+
+impl Display for Operand {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        if self.is_absolute { write_absolute(f, &self.path) } else { self.path.fmt(f) }
+    }
 }
 
 /// The axis, the test and the predicates, without the `/` or `//` before them.
@@ -184,6 +196,17 @@ impl Display for Predicate {
             Predicate::Ordered(path) => path.fmt(f),
             Predicate::Position(operator, position) => write!(f, "position(){operator}{position}"),
             Predicate::Text(path, test) => write_text(f, path, test),
+            Predicate::Absolute(path) => write_absolute(f, path),
+            Predicate::Join(left, operator, right) => {
+                join(f, left, "|", |_| false)?;
+                write!(f, " {operator} ")?;
+                join(f, right, "|", |_| false)
+            }
+            Predicate::Count(nodes, operator, number) => {
+                f.write_str("count(")?;
+                join(f, nodes, "|", |_| false)?;
+                write!(f, "){operator}{}", Literal::Number(*number))
+            }
             And(parts) if parts.is_empty() => f.write_str("."),
             Or(parts) if parts.is_empty() => f.write_str("not(.)"),
             And(parts) => join(f, parts, "and", |part| matches!(part, And(_) | Or(_))),

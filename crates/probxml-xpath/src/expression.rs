@@ -2,7 +2,7 @@
 
 use crate::error::{Place, Stop};
 use crate::{
-    Comparison, Condition, Direction, Literal, NameTest, Namespace, NodeTest, OrderedPath,
+    Comparison, Condition, Direction, Literal, NameTest, Namespace, NodeTest, Operand, OrderedPath,
     OrderedStep, Path, Position, Predicate, Query, TextCheck, TextTest, ValueTest, refusals,
 };
 
@@ -30,6 +30,10 @@ pub(crate) enum Form {
     Last(u32),
     /// `position() < 3`
     PositionTest(Comparison, Position),
+    /// `count(a | b)`
+    Count(Vec<Operand>),
+    /// A join, or a comparison of a count.
+    Compared(Box<Predicate>),
 }
 
 /// The joined text of a path's first node, and the functions applied to it.
@@ -45,6 +49,12 @@ impl JoinedText {
         let test = TextTest::new(check).normalize_space(self.normalizes_space);
         Predicate::Text(self.path, test.lower_case(self.lowers_case))
     }
+
+    /// The same for a node that may not be the document node.
+    fn into_inner_predicate(self, check: TextCheck) -> Predicate {
+        let (is_absolute, predicate) = (self.is_absolute, self.into_predicate(check));
+        if is_absolute { Predicate::Absolute(root_if(predicate)) } else { predicate }
+    }
 }
 
 /// What a string means as a condition.
@@ -57,9 +67,6 @@ fn is_not_empty() -> TextCheck {
 pub(crate) fn whole(number: f64) -> Option<u32> {
     (number >= 0.0 && number.fract() == 0.0).then_some(number as u32)
 }
-
-const ROOTED: &str =
-    "a path in a predicate cannot start at the root; write `b` or `.//b` to look below this node";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Operator {
@@ -83,10 +90,18 @@ impl Expression {
         let position = |operator, other: &Self| {
             Ok(Expression { place, form: Form::PositionTest(operator, other.as_position()?) })
         };
+        let compared = |test| Ok(Expression { place, form: Form::Compared(Box::new(test)) });
         let (nodes, test) = match (&left.form, &right.form) {
             (Form::Position, _) => return position(operator, &right),
             (_, Form::Position) => return position(mirrored(operator), &left),
             (Form::Last(_), _) | (_, Form::Last(_)) => return Err(place.refuse(refusals::POSITION)),
+            (Form::Count(nodes), Form::Literal(Literal::Number(number))) => {
+                return compared(Predicate::Count(nodes.clone(), operator, *number));
+            }
+            (Form::Literal(Literal::Number(number)), Form::Count(nodes)) => {
+                return compared(Predicate::Count(nodes.clone(), mirrored(operator), *number));
+            }
+            (Form::Count(_), _) | (_, Form::Count(_)) => return Err(place.refuse(refusals::COUNT)),
             (Form::Literal(_), Form::Literal(_)) => {
                 return Err(place.refuse("one side of a comparison must be a path"));
             }
@@ -95,9 +110,8 @@ impl Expression {
                 (right, ValueTest::Compare(mirrored(operator), value.clone()))
             }
             _ => {
-                return Err(right
-                    .place
-                    .refuse("two paths cannot be compared; if this is a value, put it in quotes"));
+                let [left, right] = [left, right].map(|side| side.into_operands(refusals::JOIN));
+                return compared(Predicate::Join(left?, operator, right?));
             }
         };
         Ok(Expression { place, form: nodes.tested(test) })
@@ -123,6 +137,20 @@ impl Expression {
                 Err(self.place.refuse(refusals::FIRST_NODE))
             }
             _ => Err(self.place.refuse("a string function takes a path, such as `.` or `name`")),
+        }
+    }
+
+    /// The members of a path or a union of paths. Anything else is refused for this reason.
+    pub(crate) fn into_operands(self, reason: &str) -> Result<Vec<Operand>, Stop> {
+        match self.form {
+            Form::Path { absolute: is_absolute, path } => Ok(vec![Operand { is_absolute, path }]),
+            Form::Joined(Operator::Union, members) => {
+                Ok(each(members, |member| member.into_operands(reason))?
+                    .into_iter()
+                    .flatten()
+                    .collect())
+            }
+            _ => Err(self.place.refuse(reason)),
         }
     }
 
@@ -165,7 +193,7 @@ impl Expression {
             Form::Joined(Operator::Intersect, all) => {
                 each(all, Self::into_query).map(Query::Intersect)
             }
-            Form::Literal(_) | Form::Text(_) | Form::Position | Form::Last(_) => {
+            Form::Literal(_) | Form::Text(_) | Form::Position | Form::Last(_) | Form::Count(_) => {
                 Err(self.place.refuse("this is a value, but a path is needed"))
             }
             _ => Err(self.place.refuse(
@@ -189,6 +217,8 @@ impl Expression {
             }
             Form::Text(text) => Ok(on_document(text.into_predicate(is_not_empty()))),
             Form::TextCheck(text, check) => Ok(on_document(text.into_predicate(check))),
+            Form::Compared(predicate) => Ok(on_document(*predicate)),
+            Form::Count(_) => Err(self.place.refuse(refusals::COUNT)),
             _ => self.into_query().map(Condition::Query),
         }
     }
@@ -209,11 +239,10 @@ impl Expression {
             Form::Joined(Operator::And, all) => each(all, Self::into_predicate).map(Predicate::And),
             Form::Joined(Operator::Or, any) => each(any, Self::into_predicate).map(Predicate::Or),
             Form::Value(nodes, test) => nodes.selects(Some(&test)),
-            Form::Text(text) | Form::TextCheck(text, _) if text.is_absolute => {
-                Err(self.place.refuse(ROOTED))
-            }
-            Form::Text(text) => Ok(text.into_predicate(is_not_empty())),
-            Form::TextCheck(text, check) => Ok(text.into_predicate(check)),
+            Form::Text(text) => Ok(text.into_inner_predicate(is_not_empty())),
+            Form::TextCheck(text, check) => Ok(text.into_inner_predicate(check)),
+            Form::Compared(predicate) => Ok(*predicate),
+            Form::Count(_) => Err(self.place.refuse(refusals::COUNT)),
             Form::PositionTest(operator, position) => Ok(Predicate::Position(operator, position)),
             Form::Literal(Literal::Number(_)) | Form::Position | Form::Last(_) => {
                 Err(self.place.refuse(refusals::POSITION))
@@ -228,7 +257,11 @@ impl Expression {
     /// The predicate that these paths select a node, one that passes `test` if there is one.
     fn selects(self, test: Option<&ValueTest>) -> Result<Predicate, Stop> {
         match self.form {
-            Form::Path { absolute: true, .. } => Err(self.place.refuse(ROOTED)),
+            Form::Path { absolute: true, mut path } => {
+                let last = path.steps.last_mut().ok_or_else(|| not_a_path(self.place))?;
+                last.predicates.extend(test.map(|t| Predicate::Value(Path::default(), t.clone())));
+                Ok(Predicate::Absolute(path))
+            }
             Form::Path { path, .. } => Ok(match (path.into_plain(), test.cloned()) {
                 (Ok(path), Some(test)) => Predicate::Value(path, test),
                 (Ok(path), None) => Predicate::Exists(path),
@@ -248,13 +281,18 @@ impl Expression {
     }
 }
 
-/// The condition that a predicate holds at the document node: `self::node()[…]/*` has an answer.
+/// The condition that a predicate holds at the document node.
 fn on_document(predicate: Predicate) -> Condition {
+    Condition::Query(Query::Ordered(root_if(predicate)))
+}
+
+/// `self::node()[…]/*`
+fn root_if(predicate: Predicate) -> OrderedPath {
     let root = NodeTest::Element(NameTest::new(Namespace::Any, None));
-    Condition::Query(Query::Ordered(OrderedPath::new(vec![
+    OrderedPath::new(vec![
         OrderedStep::new(Direction::Itself, None, vec![predicate]),
         OrderedStep::new(Direction::Child, Some(root), Vec::new()),
-    ])))
+    ])
 }
 
 pub(crate) fn not_a_path(place: Place) -> Stop {

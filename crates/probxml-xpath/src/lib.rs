@@ -21,6 +21,7 @@ mod display;
 mod error;
 mod expression;
 mod names;
+mod operand;
 mod ordered;
 mod parser;
 mod refusals;
@@ -39,6 +40,7 @@ pub use ast::{
 };
 pub use condition::Condition;
 pub use error::ParseError;
+pub use operand::Operand;
 pub use parser::{MAX_DEPTH, MAX_LENGTH, MAX_STEPS};
 pub use support::{Consumer, Feature, Unsupported};
 pub use text::{TextCheck, TextTest};

@@ -77,6 +77,11 @@ impl<'q> Mentions<'q> {
         match predicate {
             Predicate::Exists(path) | Predicate::Value(path, _) => self.plain(path),
             Predicate::Ordered(path) | Predicate::Text(path, _) => self.ordered(path),
+            Predicate::Absolute(path) => self.ordered(path),
+            Predicate::Join(left, _, right) => {
+                left.iter().chain(right).for_each(|o| self.ordered(&o.path))
+            }
+            Predicate::Count(all, ..) => all.iter().for_each(|o| self.ordered(&o.path)),
             Predicate::Position(..) => {}
             Predicate::Not(inner) => self.predicate(inner),
             Predicate::And(all) | Predicate::Or(all) => all.iter().for_each(|p| self.predicate(p)),
@@ -111,6 +116,11 @@ impl Binding<'_> {
         match predicate {
             Predicate::Exists(path) | Predicate::Value(path, _) => self.plain(path),
             Predicate::Ordered(path) | Predicate::Text(path, _) => self.ordered(path),
+            Predicate::Absolute(path) => self.ordered(path),
+            Predicate::Join(left, _, right) => {
+                left.iter_mut().chain(right).for_each(|o| self.ordered(&mut o.path))
+            }
+            Predicate::Count(all, ..) => all.iter_mut().for_each(|o| self.ordered(&mut o.path)),
             Predicate::Position(..) => {}
             Predicate::Not(inner) => self.predicate(inner),
             Predicate::And(parts) | Predicate::Or(parts) => self.step(None, parts),

@@ -46,7 +46,10 @@ impl Predicate {
             Predicate::Exists(_)
             | Predicate::Value(..)
             | Predicate::Ordered(_)
-            | Predicate::Text(..) => false,
+            | Predicate::Text(..)
+            | Predicate::Absolute(_)
+            | Predicate::Join(..)
+            | Predicate::Count(..) => false,
         }
     }
 }

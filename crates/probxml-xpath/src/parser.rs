@@ -171,12 +171,19 @@ impl<'a> Grammar<'a> {
                 Some((function @ ("string" | "normalize-space" | "lower-case"), inside)) => {
                     self.text_function(function, inside)?
                 }
+                Some(("count", inside)) => self.counted(inside)?,
                 Some(("position", inside)) => (close_call(inside)?, Form::Position),
                 Some(("last", inside)) => before_last(close_call(inside)?)?,
                 _ => self.path(input)?,
             }
         };
         Ok((rest, Expression { place: Place::between(input, rest), form }))
+    }
+
+    /// The argument of `count()`.
+    fn counted(&mut self, input: &'a str) -> Parsed<'a, Form> {
+        let (rest, nodes) = self.enclosed(input, ")")?;
+        Ok((rest, Form::Count(nodes.into_operands("count() takes a path, or a union of paths")?)))
     }
 
     /// The arguments of `contains()`, `starts-with()`, `ends-with()` or `matches()`.

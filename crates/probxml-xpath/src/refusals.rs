@@ -10,6 +10,11 @@ pub(crate) const GROUP_POSITION: &str = "a position after parentheses needs a si
 pub(crate) const FIRST_NODE: &str = "a string function reads the first node of its path, which \
      cannot be found for this path; test every node instead, as in `.//a/b[string(.)=\"x\"]`";
 
+pub(crate) const COUNT: &str =
+    "here count() must be compared with a number, as in `//person[count(child) >= 2]`";
+pub(crate) const JOIN: &str = "each side of a comparison is a value, a path or a union of paths; \
+     a string function can be compared only with a value";
+
 pub(crate) fn axis(axis: &str) -> String {
     match axis {
         "namespace" => "namespace declarations are not nodes here".to_owned(),
@@ -24,7 +29,7 @@ pub(crate) fn function(function: &str) -> String {
         "not" | "contains" | "starts-with" | "ends-with" | "matches" => {
             return format!("{function}() is a condition, not a step; put it in brackets");
         }
-        "string" | "normalize-space" | "lower-case" => {
+        "string" | "normalize-space" | "lower-case" | "count" => {
             return format!("{function}() is not a step; compare it in brackets");
         }
         "node" => "write `*` for elements or `text()` for text",
@@ -35,7 +40,7 @@ pub(crate) fn function(function: &str) -> String {
         "number" | "boolean" => "use the path itself",
         _ => {
             "the functions are not(), contains(), starts-with(), ends-with(), matches(), string(), \
-             normalize-space(), lower-case(), position() and last()"
+             normalize-space(), lower-case(), count(), position() and last()"
         }
     };
     format!("{function}() is not supported: {hint}")

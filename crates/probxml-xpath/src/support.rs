@@ -5,7 +5,9 @@
 
 use std::fmt;
 
-use crate::{Condition, Direction, NodeTest, OrderedPath, OrderedStep, Path, Predicate, Query};
+use crate::{
+    Condition, Direction, NodeTest, Operand, OrderedPath, OrderedStep, Path, Predicate, Query,
+};
 
 /// Something that a query uses beyond child and descendant steps, value tests and Boolean logic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -19,6 +21,12 @@ pub enum Feature {
     TextFunction,
     /// The joined text of an element, which needs the white space between its children.
     JoinedText,
+    /// A path in a predicate that starts at the document node.
+    AbsolutePath,
+    /// A comparison with a path on both sides.
+    Join,
+    /// `count()` in a predicate.
+    Count,
 }
 
 impl fmt::Display for Feature {
@@ -28,6 +36,9 @@ impl fmt::Display for Feature {
             Feature::Axis(direction) => write!(f, "the {} axis", direction.name()),
             Feature::TextFunction => f.write_str("a string function"),
             Feature::JoinedText => f.write_str("the joined text of an element"),
+            Feature::AbsolutePath => f.write_str("an absolute path in a predicate"),
+            Feature::Join => f.write_str("a join on values"),
+            Feature::Count => f.write_str("count() in a predicate"),
         }
     }
 }
@@ -63,16 +74,19 @@ impl Unsupported {
 impl Consumer {
     /// Whether it serves the feature, and if not, why.
     pub fn check(self, feature: Feature) -> Result<(), Unsupported> {
-        use Feature::{Axis, JoinedText, Position, TextFunction};
+        use Feature::{AbsolutePath, Axis, Count, Join, JoinedText, Position, TextFunction};
         let reason = match (self, feature) {
             (Consumer::Projection, Position | Axis(_) | TextFunction | JoinedText)
             | (Consumer::StoredFormat(1), Position | Axis(_) | TextFunction)
-            | (Consumer::StoredFormat(2), Position | Axis(_) | TextFunction | JoinedText) => {
+            | (Consumer::StoredFormat(2), Position | Axis(_) | TextFunction | JoinedText)
+            | (Consumer::Projection | Consumer::StoredFormat(1 | 2), AbsolutePath | Join | Count) =>
+            {
                 return Ok(());
             }
-            (Consumer::TreePatterns, Position | Axis(_) | TextFunction | JoinedText) => {
-                "which a tree pattern cannot express"
-            }
+            (
+                Consumer::TreePatterns,
+                Position | Axis(_) | TextFunction | JoinedText | AbsolutePath | Join | Count,
+            ) => "which a tree pattern cannot express",
             (Consumer::StoredFormat(1), JoinedText) => {
                 "but format 1 did not store the white space between elements; \
                  refresh the view or index from its source"
@@ -208,6 +222,18 @@ impl Survey {
         reached
     }
 
+    fn absolute(&mut self, path: &OrderedPath) {
+        self.note(Feature::AbsolutePath);
+        self.leaves = true;
+        self.ordered(path, None, None);
+    }
+
+    fn operands(&mut self, operands: &[Operand], host: Option<&NodeTest>, depth: Depth) {
+        for Operand { is_absolute, path } in operands {
+            if *is_absolute { self.absolute(path) } else { _ = self.ordered(path, host, depth) }
+        }
+    }
+
     fn predicate(&mut self, predicate: &Predicate, host: Option<&NodeTest>, depth: Depth) {
         if self.skips_inner_predicates && predicate.stays_inside() {
             return;
@@ -220,6 +246,15 @@ impl Survey {
                 Some(NodeTest::Attribute(_) | NodeTest::Text) => self.note(Feature::TextFunction),
                 Some(NodeTest::Element(_)) | None => self.note(Feature::JoinedText),
             },
+            Predicate::Absolute(path) => self.absolute(path),
+            Predicate::Join(left, _, right) => {
+                self.note(Feature::Join);
+                [left, right].into_iter().for_each(|side| self.operands(side, host, depth));
+            }
+            Predicate::Count(nodes, ..) => {
+                self.note(Feature::Count);
+                self.operands(nodes, host, depth);
+            }
             Predicate::Not(inner) => self.predicate(inner, host, depth),
             Predicate::And(parts) | Predicate::Or(parts) => {
                 parts.iter().for_each(|part| self.predicate(part, host, depth));

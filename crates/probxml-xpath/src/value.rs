@@ -1,5 +1,7 @@
 //! Tests of the value of a text node or an attribute.
 
+use std::borrow::Cow;
+
 /// A test of one value.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -62,6 +64,21 @@ fn number(text: &str) -> f64 {
 }
 
 impl ValueTest {
+    /// The number that `<` and its kin read in a value, if it has one.
+    pub fn number_in(value: &str) -> Option<f64> {
+        Some(number(value)).filter(|number| !number.is_nan())
+    }
+
+    /// The value of a text node as it is compared: trimmed, with white space collapsed.
+    pub fn collapsed(text: &str) -> Cow<'_, str> {
+        let text = text.trim_matches(SPACE);
+        if is_collapsed(text) {
+            text.into()
+        } else {
+            words(text).collect::<Vec<_>>().join(" ").into()
+        }
+    }
+
     /// Whether an attribute with this value passes. Attribute values are compared as they are.
     pub fn accepts_attribute(&self, value: &str) -> bool {
         match self {

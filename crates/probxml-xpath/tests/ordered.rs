@@ -44,7 +44,6 @@ fn what_would_differ_from_xpath_is_refused() {
         ("a/following-sibling::node()", "node() is not supported"),
         ("a[string(.//b/c)='x']", "first node"),
         ("a[string(b|c)='x']", "first node"),
-        ("a[string(/b)='x']", "cannot start at the root"),
         ("a[matches(., 'x', 'g')]", "flags"),
         ("string(a)", "a path is needed"),
     ] {

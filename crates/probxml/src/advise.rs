@@ -53,7 +53,18 @@ struct Measured {
 /// A query that is listed twice counts twice.
 pub fn advise(document: &Document, queries: &[Query], budget: u64) -> Result<Advice> {
     let workload = Workload::new(queries.iter().map(|q| (&q.syntax, &q.options.planning)));
-    let measured = workload.candidates().into_par_iter().map(|v| measure(&v, document, budget));
+    let mut candidates = workload.candidates();
+    // Only making a view shows whether an event is in the way of its plans.
+    if document.model()?.has_conditions() {
+        let plain = candidates.iter().filter(|view| view.kind() == ViewKind::Plain);
+        let is_new = |view: &&rewrite::View| {
+            candidates.iter().filter(|other| other.definition() == view.definition()).count() == 1
+        };
+        let twins: Vec<_> =
+            plain.filter(is_new).map(|view| view.clone().with_kind(ViewKind::Provenance)).collect();
+        candidates.extend(twins);
+    }
+    let measured = candidates.into_par_iter().map(|v| measure(&v, document, budget));
     // A view that reaches a limit is no candidate, and no reason to give no advice.
     let measured = measured.filter(|result| !result.as_ref().is_err_and(Error::is_limit));
     let measured: Vec<_> = measured.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();

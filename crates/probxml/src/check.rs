@@ -57,11 +57,13 @@ impl Checked {
         let nodes = document.model()?;
         let tally =
             |is: fn(Kind) -> bool| nodes.nodes().filter(|&node| is(nodes.kind(node))).count();
+        let events = Some(nodes.events().len()).filter(|&events| events > 0);
         let summary = format!(
-            "{}{}, {}",
+            "{}{}, {}{}",
             if document.store().is_some() { "an index of " } else { "" },
             count(tally(|kind| kind == Kind::Element), "element"),
             count(tally(|kind| !kind.is_ordinary()), "distributional node"),
+            events.map(|events| format!(", {}", count(events, "event"))).unwrap_or_default(),
         );
         let remarks = &document.source_info().remarks;
         let own_notes = [&remarks.own_notes()[..], document.doubts()].concat();

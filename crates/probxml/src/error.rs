@@ -30,7 +30,8 @@ pub enum ErrorKind {
     ImpossibleEvidence,
     /// The views cannot answer the query.
     Unanswerable,
-    /// The query needs more automaton states than allowed. An estimate is still possible.
+    /// The query needs more automaton states, or more steps to count its lineage, than allowed. An
+    /// estimate is still possible.
     StateBudget,
     /// Another stated limit was reached.
     Limit,
@@ -146,7 +147,9 @@ impl From<probxml_xml::ReadError> for Error {
 impl From<EvalError> for Error {
     fn from(error: EvalError) -> Self {
         let kind = match error {
-            EvalError::StateBudget(_) | EvalError::NoExactMethod(_) => ErrorKind::StateBudget,
+            EvalError::StateBudget(_) | EvalError::CountBudget(_) | EvalError::NoExactMethod(_) => {
+                ErrorKind::StateBudget
+            }
             EvalError::Pattern { .. } => ErrorKind::Query,
             EvalError::ImpossibleEvidence => ErrorKind::ImpossibleEvidence,
             EvalError::UnboundPrefix(ref prefix) | EvalError::AmbiguousPrefix(ref prefix) => {
@@ -180,6 +183,7 @@ impl From<ViewError> for Error {
     fn from(error: ViewError) -> Self {
         match error {
             ViewError::Eval(error) => error.into(),
+            ViewError::Entangled(_) => Error::new(ErrorKind::Unanswerable, error),
             other => Error::new(ErrorKind::Storage, other),
         }
     }

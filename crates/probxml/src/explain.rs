@@ -29,9 +29,9 @@ pub struct Explanation {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Choice {
-    /// `mux`, `exp` or `ind`. An `ind` makes one choice for each child.
+    /// `mux`, `exp`, `ind` or `event`. An `ind` makes one choice for each child.
     pub kind: &'static str,
-    /// The path of the element whose children it chooses.
+    /// The path of the element whose children it chooses, or the name of the event.
     pub path: String,
     /// How far the answer's probability moves, on average, when this choice is settled.
     pub expected_shift: Float,
@@ -45,8 +45,10 @@ pub struct Choice {
 pub struct Outcome {
     /// The paths of the topmost nodes that it keeps or leaves to further choices; the first three.
     pub keeps: Vec<String>,
-    /// The start of their content.
+    /// The start of their content. For an event it is `true` or `false`.
     pub preview: String,
+    /// For an event, whether it happens.
+    pub happens: Option<bool>,
     /// The probability that the choice falls this way.
     pub probability: Probability,
     /// The probability of the answer if it does.
@@ -62,14 +64,7 @@ impl Query {
     fn explain_in(&self, document: &model::Document, wanted: Option<&str>) -> Result<Explanation> {
         let answers = self.evaluator.answers(document, &self.options.evaluation)?;
         let answer = match wanted {
-            Some(wanted) => answers.iter().find(|(node, _)| {
-                wanted
-                    == if wanted.starts_with('/') {
-                        document.path(*node)
-                    } else {
-                        document.id(*node)
-                    }
-            }),
+            Some(wanted) => answers.iter().find(|(node, _)| is_called(document, *node, wanted)),
             None => answers.iter().min_by(|a, b| b.1.compare(&a.1)),
         };
         let Some(&(node, _)) = answer else {
@@ -92,6 +87,11 @@ impl Query {
     }
 }
 
+/// Whether the node has this path or id.
+pub(crate) fn is_called(document: &model::Document, node: NodeId, wanted: &str) -> bool {
+    wanted == if wanted.starts_with('/') { document.path(node) } else { document.id(node) }
+}
+
 /// The name of a distributional node.
 pub(crate) fn kind_name(kind: Kind) -> &'static str {
     // A kind that is added must be given its name here.
@@ -101,6 +101,7 @@ pub(crate) fn kind_name(kind: Kind) -> &'static str {
         Kind::Ind => "ind",
         Kind::Exp => "exp",
         Kind::Det => "det",
+        Kind::Cond => "cond",
         _ => "node",
     }
 }
@@ -118,14 +119,22 @@ fn describe(document: &model::Document, choice: &probxml_eval::Choice) -> Choice
             nodes.iter().map(|&node| preview(document, node)).filter(|text| !text.is_empty());
         Outcome {
             keeps: nodes.iter().map(|&node| document.path(node)).collect(),
-            preview: previews.collect::<Vec<_>>().join(", "),
+            preview: previews
+                .chain(settlement.happens().map(|h| h.to_string()))
+                .collect::<Vec<_>>()
+                .join(", "),
+            happens: settlement.happens(),
             probability: settlement.probability().clone(),
             answer_probability: settlement.answer_probability().clone(),
         }
     });
+    let (kind, path) = match choice.event() {
+        Some(event) => ("event", document.events()[event.index()].name().to_owned()),
+        None => (kind_name(document.kind(choice.node())), document.path(choice.node())),
+    };
     Choice {
-        kind: kind_name(document.kind(choice.node())),
-        path: document.path(choice.node()),
+        kind,
+        path,
         expected_shift: Probability::from(choice.expected_shift()).float(),
         outcomes: outcomes.collect(),
     }

@@ -4,6 +4,7 @@
 
 use std::path::{Path, PathBuf};
 
+use probxml_rewrite::Entanglement;
 use probxml_store::{Role, Store};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -65,13 +66,15 @@ pub(crate) struct PartInfo {
 }
 
 /// A part's share of what a view says about itself.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Tally {
     pub(crate) results: usize,
     pub(crate) nested: bool,
     pub(crate) floats_only: bool,
     pub(crate) provenance_bytes: u64,
+    #[serde(skip_serializing_if = "Entanglement::is_empty")]
+    pub(crate) entangled: Entanglement,
 }
 
 impl Tally {

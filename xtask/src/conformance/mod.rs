@@ -24,6 +24,7 @@ const BUILT: &[&str] = &[
     "algebra",
     "evaluation",
     "evaluation-xpath",
+    "events",
     "impossible",
     "large",
     "order",
@@ -39,7 +40,9 @@ type Check = fn(&Session<'_>, &str) -> Result<()>;
 
 fn check_of(kind: &str) -> Option<Check> {
     Some(match kind {
-        "evaluation" | "evaluation-xpath" => |s, line| evaluation::every_engine(s, case(line)?),
+        "evaluation" | "evaluation-xpath" | "events" => {
+            |s, line| evaluation::every_engine(s, case(line)?)
+        }
         "strings" | "order" => |s, line| evaluation::xml_and_index(s, case(line)?),
         "large" => |s, line| evaluation::large(s, case(line)?),
         "xmark" => |s, line| evaluation::xmark(s, case(line)?),

@@ -30,13 +30,28 @@ fn describe(case: &Case) -> Value {
 }
 
 pub(super) fn small() -> Vec<Value> {
-    let families = [
+    from_families([
         (Generator::new(), 30),
         (Generator::new().awkward_values(true), 80),
         (Generator::new().namespaces(true), 30),
         (Generator::new().evidence(true), 30),
         (Generator::new().awkward_values(true).namespaces(true).evidence(true), 30),
-    ];
+    ])
+}
+
+/// Shared events, joins and counts in predicates.
+pub(super) fn events() -> Vec<Value> {
+    let shared = Generator::new().choices(5).events(3);
+    from_families([
+        (shared.clone(), 20),
+        (shared.clone().evidence(true), 15),
+        (shared.joins(true), 15),
+        (Generator::new().choices(5).joins(true).evidence(true), 10),
+    ])
+}
+
+/// So many cases of each generator.
+fn from_families<const N: usize>(families: [(Generator, usize); N]) -> Vec<Value> {
     let mut lines = Vec::new();
     for (family, (generator, count)) in (0..).zip(families) {
         // A few cases with certain answers or none stay, as they catch answers that are too many.

@@ -20,6 +20,7 @@ pub(crate) fn all() -> Vec<(String, String)> {
     let kinds = [
         ("algebra", planning::algebra()),
         ("evaluation", evaluation::small()),
+        ("events", evaluation::events()),
         ("impossible", impossible::cases()),
         ("large", evaluation::large()),
         ("rewriting", planning::rewriting()),

@@ -13,7 +13,7 @@ use crate::output::{self, Table, short};
 use crate::status::Status;
 use crate::terminal::printable;
 
-/// Show the choices that one answer depends on, the one most worth checking first
+/// Show the choices and events that one answer depends on, the one most worth checking first
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -80,6 +80,22 @@ fn print_text(explanation: &Explanation) -> Result<()> {
         }
         for (choice, rank) in explanation.choices.iter().zip(1..) {
             let (path, shift) = (printable(&choice.path), choice.expected_shift);
+            if choice.kind == "event" {
+                writeln!(out, "\n{rank}. The event {path} moves it by {shift:.4} on average")?;
+                let row = |outcome: &Outcome| {
+                    let chances = [&outcome.probability, &outcome.answer_probability].map(short);
+                    [format!("   {}", outcome.preview)]
+                        .into_iter()
+                        .chain(chances)
+                        .collect::<Vec<_>>()
+                };
+                Table::write(
+                    out,
+                    &["   if it is", "chance", "answer"],
+                    choice.outcomes.iter().map(row),
+                )?;
+                continue;
+            }
             writeln!(
                 out,
                 "\n{rank}. The {} in {path} moves it by {shift:.4} on average",
@@ -126,6 +142,8 @@ struct Report<'a> {
 #[derive(Serialize)]
 struct ChoiceReport<'a> {
     kind: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    event: Option<&'a str>,
     path: &'a str,
     expected_shift: Number,
     outcomes: Vec<OutcomeReport<'a>>,
@@ -135,6 +153,8 @@ struct ChoiceReport<'a> {
 struct OutcomeReport<'a> {
     keeps: &'a [String],
     preview: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    happens: Option<bool>,
     #[serde(flatten)]
     chance: Chance,
     answer: Chance,
@@ -145,11 +165,13 @@ impl<'a> Report<'a> {
         let outcome = |outcome: &'a Outcome| OutcomeReport {
             keeps: &outcome.keeps,
             preview: &outcome.preview,
+            happens: outcome.happens,
             chance: Chance::new(&outcome.probability, None),
             answer: Chance::new(&outcome.answer_probability, None),
         };
         let choice = |choice: &'a Choice| ChoiceReport {
             kind: choice.kind,
+            event: (choice.kind == "event").then_some(&choice.path),
             path: &choice.path,
             expected_shift: Number(choice.expected_shift),
             outcomes: choice.outcomes.iter().map(outcome).collect(),

@@ -8,6 +8,7 @@ mod explain;
 #[cfg(feature = "search")]
 mod explain_hit;
 mod files;
+mod lineage;
 #[cfg(feature = "manual")]
 mod manual;
 mod pattern;
@@ -39,6 +40,7 @@ pub(crate) enum Command {
     Check(files::Check),
     Convert(files::Convert),
     Explain(explain::Explain),
+    Lineage(lineage::Lineage),
     Sample(sample::Sample),
     Advise(advise::Advise),
     Draw(draw::Draw),
@@ -63,6 +65,7 @@ impl Command {
             Command::Check(command) => command.run(),
             Command::Convert(command) => command.run(),
             Command::Explain(command) => command.run(),
+            Command::Lineage(command) => command.run(),
             Command::Sample(command) => command.run(),
             Command::Advise(command) => command.run(),
             Command::Draw(command) => command.run(),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
+use probxml::events::Entanglement;
 use probxml::{
     Content, Level, Note, QueryOptions, Sources, ViewDefinition, ViewFolder, ViewKind, Views,
 };
@@ -138,6 +139,21 @@ fn announce(action: &str, view: &probxml::View) {
         "note: {action} the view {name}: {results} result{plural} in {}",
         size(view.byte_len())
     ));
+    if let Some(ties) = ties(view.entanglement()).filter(|_| view.kind() != ViewKind::Provenance) {
+        terminal::say(format_args!(
+            "note: {ties}; with --provenance the view answers more queries"
+        ));
+    }
+}
+
+/// The gravest way in which shared events keep plans from a view.
+fn ties(events: &Entanglement) -> Option<String> {
+    let ways = [
+        (&events.across_results, "ties some result to what is outside it"),
+        (&events.across_sides, "keeps the results from being intersected"),
+        (&events.across_inner_sides, "keeps the nodes inside the results from being intersected"),
+    ];
+    ways.into_iter().find_map(|(event, way)| Some(format!("the event {} {way}", event.as_ref()?)))
 }
 
 #[derive(Serialize)]
@@ -147,6 +163,9 @@ struct Description<'a> {
     kind: String,
     results: usize,
     nested: bool,
+    separate: bool,
+    #[serde(skip_serializing_if = "Entanglement::is_empty")]
+    entangled: &'a Entanglement,
     exact: bool,
     bytes: u64,
     provenance_bytes: u64,
@@ -164,6 +183,8 @@ impl<'a> Description<'a> {
             kind: format!("{:?}", view.kind()).to_lowercase(),
             results: view.result_count(),
             nested: view.has_nested_results(),
+            separate: view.entanglement().across_results.is_none(),
+            entangled: view.entanglement(),
             exact: view.has_exact_fractions(),
             bytes: view.byte_len(),
             provenance_bytes: view.provenance_bytes(),
@@ -277,6 +298,7 @@ fn show(view: &probxml::View, top: usize, format: Style) -> Result<()> {
         ("status", about.status.clone()),
     ];
     output::to_stdout(|out| {
+        let rows = rows.into_iter().chain(ties(about.entangled).map(|ties| ("events", ties)));
         Table::write(out, &[], rows.map(|(title, value)| vec![title.to_owned(), value]))?;
         writeln!(out)?;
         output::write_answers(out, &results, Format::Table, true, about.documents > 1)

@@ -4,6 +4,7 @@
 mod calibration;
 mod collections;
 mod documents;
+mod events;
 mod examples;
 mod faults;
 mod messages;

@@ -10,7 +10,7 @@ use super::circuit::{Circuit, FALSE, Gate, GateId, TRUE};
 use super::counting::{self, Filter, Term, combine};
 use super::interner::Allowance;
 use super::logic::Logic;
-use super::syntax::{Axis, Position, Selection, Step, Syntax, Test};
+use super::syntax::{Axis, NEEDS_LINEAGE, Position, Selection, Step, Syntax, Test};
 use crate::{EvalError, Options};
 
 const TWO_POSITIONAL: EvalError = EvalError::NoExactMethod(
@@ -216,6 +216,7 @@ impl Compiler<'_> {
             Test::Value(value) => Term::Gate(self.circuit.gate(Gate::Value(*value))),
             Test::Text(steps, matcher) => Term::Gate(self.first_passes(steps, *matcher)?),
             Test::Position(position) => Term::Position(*position),
+            Test::Count(..) | Test::Join(..) => return Err(NEEDS_LINEAGE),
         })
     }
 }

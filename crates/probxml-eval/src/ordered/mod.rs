@@ -14,6 +14,7 @@ mod circuit;
 mod compile;
 mod counting;
 mod interner;
+mod lineage;
 mod logic;
 mod projection;
 mod rules;
@@ -30,6 +31,7 @@ use probxml_model::{Content, Document, NodeId, Projection};
 use probxml_xpath::Condition;
 
 use crate::choices::Conditionals;
+use crate::lineage::{Choices, Written};
 use crate::question::{Question, Roots};
 use crate::trace::Trace;
 use crate::weight::Weight;
@@ -52,6 +54,32 @@ impl Program {
         Ok(Program { syntax: Syntax::new(evidence, question)?, circuit: OnceLock::new() })
     }
 
+    /// Whether it has a join, a count or an absolute path, which no circuit of signals follows.
+    pub(crate) fn needs_lineage(&self) -> bool {
+        self.syntax.needs_lineage
+    }
+
+    /// Whether it selects answers, and is not only a condition.
+    pub(crate) fn selects(&self) -> bool {
+        self.syntax.selects.is_some()
+    }
+
+    /// Whether a world can lose an answer by gaining a node.
+    pub(crate) fn has_negation(&self) -> bool {
+        self.syntax.has_negation
+    }
+
+    /// Its formulas over the document's choices. `starts` may each stand for the root.
+    pub(crate) fn lineage<'a>(
+        &self,
+        document: &'a Document,
+        starts: Option<&[NodeId]>,
+        options: &Options,
+    ) -> Result<Written<'a>, EvalError> {
+        self.syntax.check_blanks(document)?;
+        lineage::write(&self.syntax, Choices::new(document), starts, options)
+    }
+
     pub(crate) fn project(&self, projection: &mut Projection, content: Content, anywhere: bool) {
         projection::project(&self.syntax, projection, content, anywhere);
     }
@@ -68,6 +96,12 @@ impl Program {
         budget: &SampleBudget,
     ) -> Result<Option<Vec<NodeId>>, EvalError> {
         self.syntax.check_blanks(world)?;
+        if self.needs_lineage() {
+            let written = self.lineage(world, None, &Options::new().state_budget(usize::MAX))?;
+            budget.spend(written.work.saturating_sub(world.node_count()) as u64 / 4)?;
+            let agrees = written.evidence == probxml_lineage::Formula::TRUE;
+            return Ok(agrees.then(|| written.answers.iter().map(|answer| answer.node).collect()));
+        }
         world::select(&self.syntax, world, budget)
     }
 

@@ -7,7 +7,7 @@
 use probxml_model::{Content, Document, Projection, ProjectionStep, Target};
 
 use super::logic::Logic;
-use super::syntax::{Axis, Selection, Step, Syntax, Test};
+use super::syntax::{Axis, Operand, Selection, Step, Syntax, Test};
 
 const ANY_ELEMENT: Target = Target::Element(None);
 
@@ -143,10 +143,25 @@ impl Projector<'_> {
             Logic::Not(inner) => self.predicate(inner, host).optional(),
             Logic::Atom(Test::Value(_) | Test::Position(_)) => Needs::default(),
             Logic::Atom(Test::Exists(steps)) => self.path(steps, host, Needs::default()),
+            Logic::Atom(Test::Count(nodes, ..)) => self.operands(nodes, host),
+            Logic::Atom(Test::Join(left, _, right)) => {
+                self.operands(left, host).and(self.operands(right, host))
+            }
             Logic::Atom(Test::Text(steps, _)) => {
                 self.path(steps, host, Needs { joins_text: true, ..Needs::default() }).optional()
             }
         }
+    }
+
+    fn operands(&mut self, operands: &[Operand], host: &Target) -> Needs {
+        operands.iter().fold(Needs::default(), |all, Operand { is_absolute, steps }| {
+            if !is_absolute {
+                return all.and(self.path(steps, host, Needs::default()).optional());
+            }
+            let needs = self.path(steps, &ANY_ELEMENT, Needs::default());
+            self.at_document_node(needs, &ANY_ELEMENT);
+            all
+        })
     }
 
     /// Keeps what the document node needs. Its text matters only if the root matches `root`.

@@ -16,6 +16,11 @@ use crate::error::UNKNOWN;
 use crate::names::{reads_descendants, target};
 use crate::question::Question;
 
+/// The refusal of a method that follows one automaton through the document.
+pub(super) const NEEDS_LINEAGE: EvalError = EvalError::Invalid(
+    "this method cannot follow a join, a count() or an absolute path in a predicate",
+);
+
 /// The axes of XPath. Attributes count as children, and only the node tests keep them apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Axis {
@@ -79,6 +84,17 @@ pub(super) enum Test {
     /// The text of the path's first node passes this one of [`Syntax::matchers`].
     Text(Vec<Step>, usize),
     Position(Position),
+    /// The number of nodes in the union compares so with this one.
+    Count(Vec<Operand>, Comparison, f64),
+    /// Among the attributes and text nodes of the two unions, the values of some pair compare so.
+    Join(Vec<Operand>, Comparison, Vec<Operand>),
+}
+
+/// A path from the tested node, or from the document node.
+#[derive(Debug)]
+pub(super) struct Operand {
+    pub(super) is_absolute: bool,
+    pub(super) steps: Vec<Step>,
 }
 
 /// A test of a node's position.
@@ -142,6 +158,8 @@ pub(super) struct Syntax {
     pub(super) values: Vec<ValueTest>,
     pub(super) matchers: Vec<Matcher>,
     needs_blanks: bool,
+    pub(super) needs_lineage: bool,
+    pub(super) has_negation: bool,
 }
 
 fn index_in<T: PartialEq + Clone>(list: &mut Vec<T>, item: &T) -> usize {
@@ -181,7 +199,10 @@ impl Syntax {
         Ok(match condition {
             Condition::And(parts) => Logic::All(each(parts)?),
             Condition::Or(parts) => Logic::Any(each(parts)?),
-            Condition::Not(inner) => Logic::Not(Box::new(self.condition(inner)?)),
+            Condition::Not(inner) => {
+                self.has_negation = true;
+                Logic::Not(Box::new(self.condition(inner)?))
+            }
             Condition::Query(query) => Logic::Atom(self.query(query)?),
             _ => return Err(UNKNOWN),
         })
@@ -259,7 +280,30 @@ impl Syntax {
         predicate: &Predicate,
         host: Option<usize>,
     ) -> Result<Logic<Test>, EvalError> {
+        use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
+        self.needs_lineage |= matches!(
+            predicate,
+            Predicate::Absolute(_) | Predicate::Join(..) | Predicate::Count(..)
+        );
+        self.has_negation |= match predicate {
+            Predicate::Count(_, Greater | GreaterOrEqual, _) => false,
+            Predicate::Count(_, Equal | NotEqual | Less | LessOrEqual, _) => true,
+            other => {
+                matches!(other, Predicate::Not(_) | Predicate::Position(..) | Predicate::Text(..))
+            }
+        };
         let atom = match predicate {
+            Predicate::Absolute(path) => {
+                let nodes = vec![Operand { is_absolute: true, steps: self.path(path)? }];
+                Test::Count(nodes, GreaterOrEqual, 1.0)
+            }
+            Predicate::Count(nodes, comparison, number) => {
+                let nodes = nodes.iter().map(|operand| self.operand(operand));
+                Test::Count(nodes.collect::<Result<_, _>>()?, *comparison, *number)
+            }
+            Predicate::Join(left, comparison, right) => {
+                Test::Join(self.valued(left)?, *comparison, self.valued(right)?)
+            }
             Predicate::And(parts) => return self.predicates(parts, host).map(Logic::All),
             Predicate::Or(parts) => return self.predicates(parts, host).map(Logic::Any),
             Predicate::Not(inner) => return Ok(Logic::Not(Box::new(self.predicate(inner, host)?))),
@@ -293,6 +337,40 @@ impl Syntax {
             _ => return Err(UNKNOWN),
         };
         Ok(Logic::Atom(atom))
+    }
+
+    fn operand(&mut self, operand: &xpath::Operand) -> Result<Operand, EvalError> {
+        Ok(Operand { is_absolute: operand.is_absolute(), steps: self.path(operand.path())? })
+    }
+
+    /// Paths to the nodes that hold the operands' values. Those of an element are its text nodes.
+    fn valued(&mut self, operands: &[xpath::Operand]) -> Result<Vec<Operand>, EvalError> {
+        let mut all = Vec::new();
+        for written in operands {
+            let mut operand = self.operand(written)?;
+            let is_bare_self = |step: &&Step| step.axis == Axis::Itself && step.test.is_none();
+            let is_element = match operand.steps.iter().rfind(|step| !is_bare_self(step)) {
+                Some(last) => {
+                    last.test.is_none_or(|t| matches!(self.targets[t], Target::Element(_)))
+                }
+                // The tested node itself may be of any kind, so it is tried both ways.
+                None if operand.steps.iter().all(|step| step.predicates.is_empty()) => {
+                    all.push(Operand { steps: Vec::new(), ..operand });
+                    true
+                }
+                None => {
+                    return Err(EvalError::Invalid(
+                        "a join cannot compare `.` with a predicate; put the predicate beside the join",
+                    ));
+                }
+            };
+            if is_element {
+                let test = Some(self.test(&NodeTest::Text)?);
+                operand.steps.push(Step { axis: Axis::Child, test, predicates: Vec::new() });
+            }
+            all.push(operand);
+        }
+        Ok(all)
     }
 
     /// A test of single values: the node's own, or that of one of an element's text nodes.

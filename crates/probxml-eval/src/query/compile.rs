@@ -4,10 +4,10 @@ use probxml_xpath::{Axis, Condition, NodeTest, Path, Predicate, Query, ValueTest
 use rustc_hash::FxHashMap;
 
 use super::{Formula, Program, Step, Test};
-use crate::EvalError;
 use crate::error::UNKNOWN;
 use crate::names::{reads_descendants, target};
 use crate::question::Question;
+use crate::{EvalError, ordered};
 
 /// The most steps in a program. It also bounds the recursion in decision diagrams.
 pub(super) const MAX_STEPS: usize = 4096;
@@ -29,7 +29,8 @@ pub(crate) fn compile(
         }
     }
     let Compiler { steps, values, .. } = compiler;
-    Ok(Program { steps: steps.into(), values: values.into(), accept: Formula::all(parts) })
+    let general = ordered::Program::new(evidence, question).into();
+    Ok(Program { steps: steps.into(), values: values.into(), accept: Formula::all(parts), general })
 }
 
 /// Collects steps, sharing equal ones.

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use probxml_xpath::{NodeTest, ValueTest};
 
+use crate::{EvalError, ordered};
 use compile::Compiler;
 pub(crate) use compile::compile;
 pub(crate) use formula::Formula;
@@ -42,6 +43,8 @@ pub(crate) struct Program {
     pub(crate) values: Arc<[ValueTest]>,
     /// What must hold at the document node.
     pub(crate) accept: Formula,
+    /// The same question in the form that a lineage is written from.
+    pub(crate) general: Arc<Result<ordered::Program, EvalError>>,
 }
 
 impl Program {

@@ -4,16 +4,43 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _native, _options
+from ._chance import Chance, parts
 from ._errors import ArgumentError, report
-from ._options import Path, ReadOptions
+from ._options import Path, ReadOptions, WorldOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from ._native import _Input
+
+
+@dataclass(frozen=True, repr=False)
+class Variable(Chance):
+    """An independent random variable of a lineage, with the probability that it is true."""
+
+    meaning: str
+    """What it stands for, such as `event census`."""
+
+
+@dataclass(frozen=True)
+class Lineage:
+    """The formulas of a query on one document, over its events and local choices.
+
+    A formula is the number of a variable or of a gate, with a minus for its negation.
+    """
+
+    variables: Mapping[int, Variable]
+    gates: Mapping[int, tuple[int, ...]]
+    """Each holds when all of its inputs do, whose numbers are lower. Gate 1 has none."""
+    answers: Mapping[str, int]
+    """For the path of each node that the query may select, when it does."""
+    any_answer: int
+    evidence: int
+    """That the evidence holds. It is no part of the other formulas."""
 
 
 class Document:
@@ -50,6 +77,42 @@ class Document:
         A file at `path` is replaced atomically, unless it is a document or a view.
         """
         return self._native.write_index(os.fsdecode(path))
+
+    def events(self) -> dict[str, Chance]:
+        """Its shared events by name, each with its exact probability."""
+        return {name: Chance(*parts(chance)) for name, chance in self._native.events()}
+
+    def lineage(self, xpath: str, **options: Unpack[WorldOptions]) -> Lineage:
+        """The formulas behind a query. Nothing is counted, so this works however hard that is."""
+        rows, answers, any_answer, evidence = self._native.lineage(xpath, self._evaluation(options))
+        variables, gates = {}, {}
+        for number, (wires, variable) in enumerate(rows, 1):
+            if variable is None:
+                gates[number] = tuple(wires)
+            else:
+                variables[number] = Variable(*parts(variable[1]), variable[0])
+        return Lineage(variables, gates, dict(answers), any_answer, evidence)
+
+    def dimacs(
+        self,
+        xpath: str,
+        answer: str | None = None,
+        *,
+        only_evidence: bool = False,
+        **options: Unpack[WorldOptions],
+    ) -> str:
+        """Weighted DIMACS that counts the probability of any answer, or of this path or id.
+
+        With `given` it counts that and the evidence together; divide by `only_evidence`.
+        """
+        if only_evidence and answer is not None:
+            raise ArgumentError("only_evidence takes no answer")
+        return self._native.dimacs(xpath, answer, only_evidence, self._evaluation(options))
+
+    def _evaluation(self, options: Mapping[str, Any]) -> dict[str, object]:
+        _options.check(options, WorldOptions)
+        inputs(self, options)  # Refuses options for reading.
+        return _options.evaluation(options)
 
 
 Source: TypeAlias = Path | bytes | Document | Iterable[Path | bytes | Document]

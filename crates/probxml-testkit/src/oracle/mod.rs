@@ -1,5 +1,6 @@
 //! XPath by its definition, on one world at a time.
 
+mod joins;
 mod order;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -140,6 +141,9 @@ impl Walk<'_> {
             Predicate::Value(path, test) => {
                 self.path(node, path).into_iter().any(|n| self.passes(n, test))
             }
+            Predicate::Absolute(path) => !self.ordered_path(None, path).is_empty(),
+            Predicate::Join(left, how, right) => self.joins(node, left, *how, right),
+            Predicate::Count(nodes, how, number) => self.counts(node, nodes, *how, *number),
             Predicate::And(all) => all.iter().all(|p| self.holds(node, p)),
             Predicate::Or(any) => any.iter().any(|p| self.holds(node, p)),
             Predicate::Not(inner) => !self.holds(node, inner),

@@ -11,6 +11,9 @@ use crate::{Document, Query, Result};
 
 const ANSWER: &str = ", shape=ellipse, style=filled, fillcolor=\"#ffe08a\", color=\"#b8860b\"";
 const LABEL_CHARS: usize = 24;
+const CONDITION_CHARS: usize = 48;
+/// Of the events that the conditions shown mention, at most this many are listed.
+const MAX_EVENTS: usize = 20;
 /// An `exp` node lists at most this many subsets.
 const MAX_SUBSETS: usize = 6;
 
@@ -116,7 +119,7 @@ fn render(
     shown: &BTreeSet<NodeId>,
     answers: &BTreeMap<NodeId, Probability>,
 ) -> String {
-    let (mut graph, mut drawn) = (Graph::new(), BTreeMap::new());
+    let (mut graph, mut drawn, mut events) = (Graph::new(), BTreeMap::new(), BTreeSet::new());
     for &node in shown {
         let (mut text, kind) = (label(document, node), document.kind(node));
         let style = match answers.get(&node) {
@@ -133,8 +136,29 @@ fn render(
         if let Some(parent) = document.parent(node) {
             let probability = document.probability(node).map(|p| rounded(&p.clone().into()));
             let ordinal = document.ordinal(node).map(|ordinal| format!("#{ordinal}"));
-            graph.edge(drawn[&parent], id, &probability.or(ordinal).unwrap_or_default(), "");
+            let when = document
+                .condition(node)
+                .inspect(|when| when.for_each_event(&mut |e| _ = events.insert(e)));
+            let when = when.map(|when| shorten(&when.to_text(document.events()), CONDITION_CHARS));
+            graph.edge(
+                drawn[&parent],
+                id,
+                &probability.or(ordinal).or(when).unwrap_or_default(),
+                "",
+            );
         }
+    }
+    if !events.is_empty() {
+        let shown = events.iter().take(MAX_EVENTS).map(|event| &document.events()[event.index()]);
+        let lines = shown.map(|e| {
+            format!(
+                "\n{}: {}",
+                shorten(e.name(), LABEL_CHARS),
+                rounded(&e.probability().clone().into())
+            )
+        });
+        let more = if events.len() > MAX_EVENTS { "\n…" } else { "" };
+        graph.node(&format!("events{}{more}", lines.collect::<String>()), GREY);
     }
     for (&node, &id) in &drawn {
         let hidden = document.children(node).filter(|child| !shown.contains(child)).count();

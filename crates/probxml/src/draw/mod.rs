@@ -1,7 +1,7 @@
 //! Pictures of documents, patterns and plans, as Graphviz DOT in the style of the paper.
 //!
-//! Distributional nodes are grey, and probabilities stand on the edges. In a pattern, `//` is a
-//! double line and the output is circled.
+//! Distributional nodes are grey, and probabilities and conditions stand on the edges. In a
+//! pattern, `//` is a double line and the output is circled.
 
 mod document;
 mod pattern;

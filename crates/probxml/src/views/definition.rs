@@ -3,7 +3,7 @@
 use probxml_model::Document;
 use probxml_rewrite::{self as rewrite, ViewKind};
 use probxml_store::{Role, Writer};
-use probxml_views::Materialized;
+use probxml_views::{Extension, Materialized};
 use probxml_xpath as xpath;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -133,7 +133,7 @@ impl ViewDefinition {
         };
         let notes = upkeep.run(make, |step| {
             let step = step?;
-            let (fingerprint, tally) = (step.info.fingerprint(), step.info.tally);
+            let (fingerprint, tally) = (step.info.fingerprint(), &step.info.tally);
             summary.fingerprint = summary.fingerprint.wrapping_add(fingerprint);
             if step.info.source.remarks.scoring == Scoring::Corrected {
                 summary.corrected = summary.corrected.wrapping_add(fingerprint);
@@ -143,6 +143,7 @@ impl ViewDefinition {
             summary.nested |= tally.nested;
             summary.floats_only |= tally.floats_only;
             summary.provenance_bytes += tally.provenance_bytes;
+            summary.entangled.absorb(&tally.entangled);
             add(&step.part)
         })?;
         Ok((summary, notes.finish()))
@@ -160,10 +161,11 @@ impl ViewDefinition {
             provenance_bytes = part.byte_len().saturating_sub(extension.plain_byte_len(&[])?);
         }
         let (results, nested) = (extension.probabilities().len(), extension.has_nested_results());
-        let floats_only = !extension.has_exact_fractions();
+        let (floats_only, entangled) =
+            (!extension.has_exact_fractions(), extension.entanglement()?);
         Ok(Made {
             part,
-            tally: Tally { results, nested, floats_only, provenance_bytes },
+            tally: Tally { results, nested, floats_only, provenance_bytes, entangled },
             extra: (),
         })
     }

@@ -1,6 +1,6 @@
 //! What a view file says about itself, as JSON. Fields may be added, with defaults; none may change.
 
-use probxml_rewrite::ViewKind;
+use probxml_rewrite::{Entanglement, ViewKind};
 use serde::{Deserialize, Serialize};
 
 use crate::files::{StoredPath, Watch, hex};
@@ -81,6 +81,9 @@ pub(super) struct Summary {
     pub(super) floats_only: bool,
     /// The bytes that a plain view would not need.
     pub(super) provenance_bytes: u64,
+    /// The events in the way of formulas, in any of its documents.
+    #[serde(default, skip_serializing_if = "Entanglement::is_empty")]
+    pub(super) entangled: Entanglement,
 }
 
 fn is_zero(sum: &u128) -> bool {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use probxml_rewrite::{self as rewrite, ViewKind};
+use probxml_rewrite::{self as rewrite, Entanglement, ViewKind};
 use probxml_store::{Role, Store};
 use probxml_views::StoredExtension;
 use probxml_xpath as xpath;
@@ -100,6 +100,12 @@ impl View {
         self.inner.summary.nested
     }
 
+    /// The shared events that tie its results to their surroundings, in any of its documents. Where
+    /// they break a plan's formula, only a provenance view answers.
+    pub fn entanglement(&self) -> &Entanglement {
+        &self.inner.summary.entangled
+    }
+
     /// Whether its probabilities are kept as fractions too.
     pub fn has_exact_fractions(&self) -> bool {
         !self.inner.summary.floats_only
@@ -145,6 +151,7 @@ impl View {
             .with_size(self.byte_len())
             .with_nested_results(self.has_nested_results())
             .with_exact_fractions(self.has_exact_fractions())
+            .with_entanglement(self.entanglement().clone())
     }
 
     pub(super) fn with_notes(self, notes: Vec<Note>) -> Self {

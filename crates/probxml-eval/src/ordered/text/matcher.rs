@@ -140,10 +140,10 @@ enum Spacing {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct State(Spacing, Progress);
+pub(in crate::ordered) struct State(Spacing, Progress);
 
 impl Runner<'_> {
-    pub(super) fn is_numeric(&self) -> bool {
+    pub(in crate::ordered) fn is_numeric(&self) -> bool {
         matches!(self.check, Running::Number(_))
     }
 
@@ -174,7 +174,7 @@ impl Runner<'_> {
     }
 
     /// The state before any text. A numeric test has no states.
-    pub(super) fn start(&mut self) -> Bounded<State> {
+    pub(in crate::ordered) fn start(&mut self) -> Bounded<State> {
         let progress = match &mut self.check {
             Running::Literal(needle) => needle.progress(0),
             Running::Regex(search) => Progress::Regex(search.start()?),
@@ -183,7 +183,7 @@ impl Runner<'_> {
         Ok(State(Spacing::NoWordYet, progress))
     }
 
-    pub(super) fn step(
+    pub(in crate::ordered) fn step(
         &mut self,
         State(mut spacing, mut progress): State,
         character: char,
@@ -206,7 +206,7 @@ impl Runner<'_> {
         Ok(State(spacing, progress?))
     }
 
-    pub(super) fn is_final(&mut self, State(_, progress): State) -> Bounded<bool> {
+    pub(in crate::ordered) fn is_final(&mut self, State(_, progress): State) -> Bounded<bool> {
         Ok(match (&mut self.check, progress) {
             (Running::Literal(needle), Progress::Decided(is_found)) => {
                 is_found != needle.is_negated

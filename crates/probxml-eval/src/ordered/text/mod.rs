@@ -17,7 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::interner::{Allowance, Interner};
 use crate::error::Bounded;
 use automaton::{Automaton, Effect};
-pub(super) use matcher::{Matcher, Runner};
+pub(super) use matcher::{Matcher, Runner, State};
 use number::Numerals;
 
 /// The summary of no text.

@@ -11,7 +11,7 @@ use probxml_model::{Document, NodeId};
 use probxml_xpath::Comparison;
 
 use super::logic::Logic;
-use super::syntax::{Axis, Position, Selection, Step, Syntax, Test};
+use super::syntax::{Axis, NEEDS_LINEAGE, Position, Selection, Step, Syntax, Test};
 use crate::names::{Prefixes, passes};
 use crate::{EvalError, SampleBudget};
 use tree::{Nodes, Place, Tree, node};
@@ -164,6 +164,7 @@ impl World<'_> {
         let value = |place| node(place).and_then(|node| document.value(node));
         Ok(Computed::Set(match test {
             Test::Position(position) => return Ok(Computed::Position(*position)),
+            Test::Count(..) | Test::Join(..) => return Err(NEEDS_LINEAGE),
             Test::Exists(steps) => {
                 self.ends(steps, among, false)?.iter().map(Option::is_some).collect()
             }
