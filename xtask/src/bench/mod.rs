@@ -5,6 +5,7 @@ mod auction;
 mod calibration;
 mod collection;
 mod compare;
+mod events;
 mod generate;
 mod growth;
 mod markup;
@@ -84,6 +85,7 @@ enum Section {
     Advised,
     Nested,
     Problog,
+    Events,
     Collection,
     CollectionGrowth,
     Shapes,
@@ -120,6 +122,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Section::Advised => views::advised(&mut bench),
             Section::Nested => views::nested(&mut bench),
             Section::Problog => problog::run(&mut bench),
+            Section::Events => events::run(&mut bench),
             Section::Collection => collection::run(&mut bench),
             Section::CollectionGrowth => collection::growth(&mut bench),
             Section::Shapes => growth::shapes(&mut bench),

@@ -17,7 +17,7 @@ use super::{Bench, peers};
 const NAMESPACE: &str = "urn:probxml:1";
 
 /// The seconds that ProbLog gets for a query. Past them, its time is a lower bound.
-const LIMIT: u32 = 45;
+pub(super) const LIMIT: u32 = 45;
 
 /// How the document is given to ProbLog. Making the program is not timed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -77,7 +77,7 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
 }
 
 /// The probabilities above 0, by element number.
-fn parse(output: &str) -> Result<HashMap<String, f64>> {
+pub(super) fn parse(output: &str) -> Result<HashMap<String, f64>> {
     let mut answers = HashMap::new();
     for line in output.lines() {
         let parts = line.trim().strip_prefix("answer(").and_then(|rest| rest.split_once("):"));
