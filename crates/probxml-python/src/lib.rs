@@ -5,6 +5,7 @@
 
 #![cfg(feature = "python")]
 
+mod aggregate;
 mod calibration;
 mod columns;
 mod definitions;
@@ -21,6 +22,8 @@ mod work;
 
 #[pyo3::pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::aggregate::Aggregate;
     #[pymodule_export]
     use crate::calibration::Calibration;
     #[pymodule_export]

@@ -17,7 +17,7 @@ type OutcomeRow = (Vec<String>, String, Chance, Chance);
 /// Its kind, its path, its expected shift and its outcomes.
 type ChoiceRow = (&'static str, String, f64, Vec<OutcomeRow>);
 /// The bytes of one file's view, or why there are none.
-type Cell = (Option<PyBackedBytes>, Option<String>);
+pub(crate) type Cell = (Option<PyBackedBytes>, Option<String>);
 
 /// A parsed and compiled query.
 #[pyclass(frozen, module = "probxml._native")]
@@ -101,13 +101,7 @@ impl Query {
     ) -> Result<Columns> {
         run(py, || {
             self.each(&files, |_, cells| {
-                let views = names.iter().zip(cells).map(|(name, cell)| open(name, cell));
-                let views: Vec<_> = views.collect::<Result<_>>()?;
-                if views.iter().any(|view| view.fingerprint() != views[0].fingerprint()) {
-                    let reason = "its views were made from different versions of it";
-                    return Err(Failure::unanswerable(reason));
-                }
-                Ok(self.query.answers(&probxml::Sources::new().views(Views::new(views)))?)
+                Ok(self.query.answers(&views_of_one_file(&names, cells)?)?)
             })
         })
     }
@@ -129,6 +123,16 @@ impl Query {
         }
         Ok(table.finish())
     }
+}
+
+/// The views in one row of a table, which `names` names in the order of the cells.
+pub(crate) fn views_of_one_file(names: &[String], cells: &[Cell]) -> Result<probxml::Sources> {
+    let views = names.iter().zip(cells).map(|(name, cell)| open(name, cell));
+    let views: Vec<_> = views.collect::<Result<_>>()?;
+    if views.iter().any(|view| view.fingerprint() != views[0].fingerprint()) {
+        return Err(Failure::unanswerable("its views were made from different versions of it"));
+    }
+    Ok(probxml::Sources::new().views(Views::new(views)))
 }
 
 fn open(name: &str, cell: &Cell) -> Result<probxml::View> {

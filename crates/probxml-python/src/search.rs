@@ -5,6 +5,7 @@ use probxml::{Hit, SearchOptions};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
+use crate::aggregate::{Results, results};
 use crate::columns::{Chance, chance, possible};
 use crate::failure::{Notes, Result, exceptions, notes, warnings};
 use crate::options::{Reading, threshold};
@@ -92,6 +93,16 @@ impl Search {
             Ok((hits.iter().map(row).collect(), notes(hits.notes()), hits.failures().to_vec()))
         })?;
         Ok((rows, notes, exceptions(py, failures)?))
+    }
+
+    /// The number of hits of each query, in all or `by` file, page or line.
+    fn count<'py>(
+        &self,
+        py: Python<'py>,
+        sources: &Sources,
+        by: Option<&str>,
+    ) -> PyResult<Results<'py>> {
+        results(py, || self.0.count(&sources.0, by))
     }
 
     /// The hit, the choices behind it, and the notes.

@@ -13,6 +13,8 @@ import probxml
 PACKAGE = Path(__file__).parents[1]
 
 
+# The page that the snippets search has a word without a score.
+@pytest.mark.filterwarnings("ignore:in ALTO, .* no score")
 @pytest.mark.parametrize("page", ["docs/python.md", "crates/probxml-python/README.md"])
 def test_the_snippets_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

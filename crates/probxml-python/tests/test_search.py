@@ -14,7 +14,8 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*has no scores")
 
 
 def test_hits_are_the_command_lines():
-    hits = probxml.search("the harbour", SCANS, gap=1)
+    with pytest.warns(probxml.ProbxmlWarning, match="ABBYY"):
+        hits = probxml.search("the harbour", SCANS, gap=1)
     expected = command_line("search", "the harbour", SCANS, "--gap", "1", "--format", "jsonl")
     assert len(hits) == len(expected) > 4
     for hit, line in zip(hits, expected, strict=True):

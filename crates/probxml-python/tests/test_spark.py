@@ -233,3 +233,31 @@ def test_search_gives_the_command_lines_hits_and_a_row_for_a_bad_file(spark, pag
     assert (good.query, good.exact, good.boxes, good.error) == ("sea", "1/2", [[1, 2, 3, 4]], None)
     assert bad.probability is None
     assert bad.error.startswith("bad:2:")
+
+
+def test_means_and_variances_add_up_by_group(spark):
+    shelves = [("a", STAFF, 1), ("b", STAFF, 1), ("c", STAFF, 2), ("d", BROKEN, 2), ("e", STAFF, 3)]
+    files = spark.createDataFrame(shelves, "path string, content binary, shelf int")
+
+    def totals(table):
+        return {row.shelf: (row.mean, row.variance, row.errors) for row in table.collect()}
+
+    count = "count(//person/bonus)"
+    expected = {1: (2.8, 0.68, 0), 2: (None, None, 1), 3: (1.4, 0.34, 0)}
+    assert totals(probxml.spark.aggregate(count, files, group_by="shelf")) == expected
+    assert probxml.spark.aggregate(count, files.where("shelf = 1")).first().mean == 2.8
+
+    people = probxml.spark.aggregate(count, files.where("shelf = 2"), by="//person")
+    found = sorted((row.file, row.mean or 0, row.error is None) for row in people.collect())
+    assert found == [("c", 0.5, True), ("c", 0.9, True), ("d", 0, False)]
+
+    keys = files.selectExpr("path as file", "shelf")
+    for kind in ("provenance", "plain"):
+        table = probxml.spark.materialize({"people": "//person"}, files, kind=kind)
+        counts = probxml.spark.aggregate_views(count, table.join(keys, "file"), group_by="shelf")
+        assert totals(counts) == expected
+        expected = {shelf: (mean, None, errors) for shelf, (mean, _, errors) in expected.items()}
+    with pytest.raises(probxml.UnanswerableError):
+        probxml.spark.aggregate_views(count, table, by="//person")
+    with pytest.raises(probxml.ArgumentError, match="only counts and sums"):
+        probxml.spark.aggregate("max(//bonus/@project)", files)

@@ -16,8 +16,8 @@ pub use calibration::{
 pub use error::TextError;
 pub use read::TranscriptReading;
 pub use search::{
-    Hit, HitChoice, HitExplanation, HitReading, Search, SearchOptions, Spelling, Vocabulary,
-    WordPair, WordTest,
+    CountBy, CountTransition, CountedHits, Hit, HitChoice, HitCount, HitExplanation, HitReading,
+    Search, SearchOptions, Spelling, Vocabulary, WordPair, WordTest,
 };
 pub use summary::TranscriptSummary;
 pub use transcript::{NAMESPACE, Page, Rectangle, Transcript};

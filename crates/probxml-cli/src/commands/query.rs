@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use probxml::aggregate::{Aggregate, Function, Rows};
 use probxml::{EstimateOptions, Fraction, QueryOptions, Views};
 
 use crate::flags::{Evaluation, Planning, Reading};
-use crate::output::{self, Format};
+use crate::output::{self, Aggregates, Format};
 use crate::status::Status;
 use crate::terminal::{self, Progress};
 
@@ -19,9 +20,10 @@ Examples:
   probxml query '//String[@CONTENT=\"Lorem\"]' pages --top 10 --format jsonl
   probxml query '//String' page.xml --column word=@CONTENT --column x=@HPOS --format csv
   probxml query '//bonus[laptop]' staff.xml --boolean --given 'not(//name[.=\"John\"])'
+  probxml query 'sum(//amount)' staff.xml --by //person
   probxml query '//person/bonus[laptop]' --views views")]
 pub(crate) struct Query {
-    /// The query
+    /// The query, or count(), sum(), min() or max() of one
     xpath: String,
     /// XML files, indexes, folders or archives; - is standard input
     #[arg(value_name = "FILE", required_unless_present = "views")]
@@ -38,6 +40,9 @@ pub(crate) struct Query {
     /// Print the probability that there is any answer
     #[arg(long, conflicts_with_all = ["min_prob", "top"])]
     boolean: bool,
+    /// Give an aggregate for each file, or for each node that this query selects
+    #[arg(long, value_name = "file|XPATH")]
+    by: Option<String>,
     /// The form of the output
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
@@ -85,8 +90,26 @@ fn column(text: &str) -> Result<(String, String)> {
     Ok((name.to_owned(), path.to_owned()))
 }
 
+/// `queries` are those of a search.
+pub(super) fn print_aggregates(
+    rows: &Rows,
+    queries: &[String],
+    is_grouped: bool,
+    format: Format,
+) -> Result<Status> {
+    let mut status = Status::Done;
+    rows.failures().iter().for_each(|error| status.note_failure(error.clone()));
+    terminal::say_notes(rows.notes());
+    output::to_stdout(|out| Aggregates { rows, queries, is_grouped }.write(out, format))?;
+    Ok(status)
+}
+
 impl Query {
     pub(crate) fn run(self) -> Result<Status> {
+        if Function::of(&self.xpath).is_some() {
+            return self.aggregate();
+        }
+        ensure!(self.by.is_none(), "--by needs a query that is count(), sum(), min() or max()");
         let query = probxml::Query::with_options(&self.xpath, self.options())?;
         let mut sources = self.reading.sources(&self.files)?.keep_going(true);
         let mut has_many_files =
@@ -125,6 +148,27 @@ impl Query {
         // The process is about to end, which frees the answers faster.
         std::mem::forget(answers);
         written.map(|()| status)
+    }
+
+    fn aggregate(&self) -> Result<Status> {
+        let of_answers = [
+            ("--top", self.top.is_some()),
+            ("--min-prob", self.min_prob.is_some()),
+            ("--boolean", self.boolean),
+            ("--preview", self.preview),
+            ("--approximate", self.estimate.approximate),
+        ];
+        for (flag, is_given) in of_answers {
+            ensure!(!is_given, "{flag} is for a query that lists answers, not for an aggregate");
+        }
+        let aggregate = Aggregate::with_options(&self.xpath, self.options())?;
+        let aggregate = self.by.iter().try_fold(aggregate, |all, groups| all.by(groups))?;
+        let mut sources = self.reading.sources(&self.files)?.keep_going(true);
+        if let Some(folder) = &self.views {
+            sources = sources.views(Views::open(folder)?);
+        }
+        let rows = Progress::during("querying", |bar| aggregate.rows(&bar.follow(sources)))?;
+        print_aggregates(&rows, &[], self.by.is_some(), self.format)
     }
 
     fn options(&self) -> QueryOptions {

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use probxml::{Fraction, SearchOptions, Views};
 
-use super::query::probability;
+use super::query::{print_aggregates, probability};
 use crate::flags::{self, Reading};
 use crate::output::{self, hits};
 use crate::status::Status;
@@ -22,6 +22,7 @@ Examples:
   probxml search 'harbour master' fixtures/transcripts
   probxml search 'the lamp' fixtures/transcripts --gap 2 --min-prob 0.1 --format jsonl
   probxml search 'har.ours?' fixtures/transcripts --regex --top 10
+  probxml search harbour fixtures/transcripts --count --by file
   printf 'harbour\\nold quay\\n' | probxml search --queries - fixtures/transcripts --format csv"
 )]
 pub(crate) struct Search {
@@ -45,6 +46,12 @@ pub(crate) struct Search {
     /// Print only the K most probable hits, over all files and queries
     #[arg(long, value_name = "K")]
     top: Option<usize>,
+    /// Print how many hits there are: the mean, the variance and the distribution
+    #[arg(long, conflicts_with_all = ["min_prob", "top"])]
+    count: bool,
+    /// Count for each file, page or line
+    #[arg(long, value_name = "file|page|line", requires = "count")]
+    by: Option<String>,
     /// Compute exact fractions
     #[arg(long)]
     exact: bool,
@@ -102,6 +109,16 @@ impl Search {
         let mut sources = self.reading.sources(&self.files)?.keep_going(true);
         if let Some(folder) = &self.views {
             sources = sources.views(Views::open(folder)?);
+        }
+        if self.count {
+            let by = self.by.as_deref();
+            let rows = Progress::during("searching", |bar| search.count(&bar.follow(sources), by))?;
+            let format = match self.format {
+                hits::Format::Table => output::Format::Table,
+                hits::Format::Jsonl => output::Format::Jsonl,
+                hits::Format::Csv => output::Format::Csv,
+            };
+            return print_aggregates(&rows, search.queries(), by.is_some(), format);
         }
         let found = Progress::during("searching", |bar| search.hits(&bar.follow(sources)))?;
         let mut status = Status::Done;

@@ -24,6 +24,7 @@ pub(crate) enum Format {
     /// Probability, path and a preview, for people
     Table,
     /// One JSON object a line
+    #[value(alias = "json")]
     Jsonl,
     /// Comma-separated values, with a header and a preview
     Csv,
@@ -273,7 +274,7 @@ pub(crate) fn write_any_answer(
     }
 }
 
-fn attributes(fields: &[(&str, String)]) -> String {
+pub(super) fn attributes(fields: &[(&str, String)]) -> String {
     fields.iter().map(|(name, value)| format!(" {name}=\"{}\"", escape_attribute(value))).collect()
 }
 

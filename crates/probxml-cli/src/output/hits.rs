@@ -22,6 +22,7 @@ pub(crate) enum Format {
     /// Probability, file, page and the hit in its context, for people
     Table,
     /// One JSON object a line, with the source element and the boxes
+    #[value(alias = "json")]
     Jsonl,
     /// The same as comma-separated values, with a header
     Csv,

@@ -1,8 +1,10 @@
 //! Standard output, in every format. Text from documents stays text in all of them.
 
+mod aggregates;
 mod answers;
 #[cfg(feature = "search")]
 pub(crate) mod calibration;
+mod histogram;
 #[cfg(feature = "search")]
 pub(crate) mod hits;
 pub(crate) mod json;
@@ -15,6 +17,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use probxml::overwriting;
 
+pub(crate) use aggregates::Aggregates;
 pub(crate) use answers::{Format, write_answers, write_any_answer};
 pub(crate) use table::{Table, short, size};
 

@@ -1,6 +1,7 @@
 //! The command, as a user meets it.
 #![cfg(unix)]
 
+mod aggregates;
 mod calibration;
 mod collections;
 mod documents;

@@ -49,7 +49,7 @@ pub(super) struct Signal {
 /// The wiring has no cycle, in any document: signals are made from the inside of the query outwards,
 /// and a rightward or leftward signal depends on one of another flow only if that has a lower index.
 #[derive(Debug)]
-pub(super) struct Circuit {
+pub(crate) struct Circuit {
     gates: Interner<Gate>,
     pub(super) signals: Vec<Signal>,
     /// What must hold at the document node.

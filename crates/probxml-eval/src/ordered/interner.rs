@@ -9,7 +9,7 @@ use crate::error::{Bounded, Exceeded};
 
 /// Numbers values from 0, in the order they first come.
 #[derive(Debug)]
-pub(super) struct Interner<T> {
+pub(crate) struct Interner<T> {
     values: Vec<T>,
     numbers: FxHashMap<T, u32>,
 }
@@ -21,14 +21,14 @@ impl<T> Default for Interner<T> {
 }
 
 impl<T: Clone + Eq + Hash> Interner<T> {
-    pub(super) fn intern(&mut self, value: T) -> u32 {
+    pub(crate) fn intern(&mut self, value: T) -> u32 {
         *self.numbers.entry(value).or_insert_with_key(|value| {
             self.values.push(value.clone());
             self.values.len() as u32 - 1
         })
     }
 
-    pub(super) fn values(&self) -> &[T] {
+    pub(crate) fn values(&self) -> &[T] {
         &self.values
     }
 }
@@ -42,11 +42,11 @@ impl<T> Index<u32> for Interner<T> {
 }
 
 /// How much more may be computed for the first time, in units of about one word stored.
-pub(super) struct Allowance(pub(super) usize);
+pub(crate) struct Allowance(pub(crate) usize);
 
 impl Allowance {
     /// Pays for one new table entry of this size.
-    pub(super) fn spend(&mut self, size: usize) -> Bounded<()> {
+    pub(crate) fn spend(&mut self, size: usize) -> Bounded<()> {
         const OVERHEAD: usize = 16;
         self.0 = self.0.saturating_sub(size.saturating_add(OVERHEAD));
         if self.0 == 0 { Err(Exceeded::States) } else { Ok(()) }

@@ -13,12 +13,12 @@
 mod circuit;
 mod compile;
 mod counting;
-mod interner;
+pub(crate) mod interner;
 mod lineage;
 mod logic;
 mod projection;
 mod rules;
-mod summaries;
+pub(crate) mod summaries;
 mod syntax;
 mod text;
 mod wiring;
@@ -43,7 +43,7 @@ use syntax::Syntax;
 /// A question and its evidence.
 #[derive(Debug)]
 pub(crate) struct Program {
-    syntax: Syntax,
+    pub(crate) syntax: Syntax,
     /// The circuit under the first state budget that asked for it. It is made late because an
     /// estimate needs none, and must work where the circuit would be too large.
     circuit: OnceLock<(usize, Result<Arc<Circuit>, EvalError>)>,
@@ -105,7 +105,7 @@ impl Program {
         world::select(&self.syntax, world, budget)
     }
 
-    fn circuit(&self, options: &Options) -> Result<Arc<Circuit>, EvalError> {
+    pub(crate) fn circuit(&self, options: &Options) -> Result<Arc<Circuit>, EvalError> {
         let compile = || compile::compile(&self.syntax, options).map(Arc::new);
         let (budget, circuit) = self.circuit.get_or_init(|| (options.state_budget, compile()));
         if *budget == options.state_budget { circuit.clone() } else { compile() }

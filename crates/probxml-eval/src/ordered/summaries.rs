@@ -17,14 +17,14 @@ use crate::{Analysis, EvalError, Options};
 
 /// What a forest does to the signals, and to the automata of the text tests.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Summary {
+pub(crate) struct Summary {
     wiring: u32,
     text: u32,
 }
 
 const EMPTY: Summary = Summary { wiring: STRAIGHT, text: NO_TEXT };
 
-pub(super) struct Summaries<'a> {
+pub(crate) struct Summaries<'a> {
     syntax: &'a Syntax,
     document: &'a Document,
     /// The answer, if it is known. If not, every candidate is marked in turn.
@@ -38,7 +38,7 @@ pub(super) struct Summaries<'a> {
 }
 
 impl<'a> Summaries<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         syntax: &'a Syntax,
         circuit: Arc<Circuit>,
         document: &'a Document,
@@ -67,7 +67,7 @@ impl<'a> Summaries<'a> {
     }
 
     /// Whether a document is accepted whose root element has this summary.
-    pub(super) fn accepts(&mut self, root: &Summary) -> bool {
+    pub(crate) fn accepts(&mut self, root: &Summary) -> bool {
         if let Some(&known) = self.verdicts.get(root) {
             return known;
         }

@@ -146,7 +146,7 @@ impl Selection {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Syntax {
+pub(crate) struct Syntax {
     /// All of these must hold. An atom holds when its selection has a node.
     pub(super) conditions: Vec<Logic<Selection>>,
     /// The answer must be one of these nodes, and none of those in `except`.
@@ -188,7 +188,7 @@ impl Syntax {
         Ok(syntax)
     }
 
-    pub(super) fn check_blanks(&self, document: &Document) -> Result<(), EvalError> {
+    pub(crate) fn check_blanks(&self, document: &Document) -> Result<(), EvalError> {
         let is_known = !self.needs_blanks || document.knows_blanks();
         if is_known { Ok(()) } else { Err(EvalError::BlanksUnknown) }
     }

@@ -7,6 +7,7 @@
 """
 
 from . import _native
+from ._aggregates import aggregate, aggregate_by, count_hits
 from ._answers import Answer, Answers
 from ._calibration import Calibration, calibrate
 from ._chance import Chance, Estimate
@@ -30,12 +31,15 @@ from ._indexes import IndexReport, index
 from ._plans import Plan, plan
 from ._queries import any_answer, query, set_threads
 from ._search import HitChoice, HitExplanation, HitReading, explain_hit, search
+from ._statistics import Aggregate, Aggregates
 from ._views import View, ViewFolder, materialize
 from ._worlds import Choice, Explanation, Outcome, World, explain, most_likely, sample
 
 __version__: str = _native.VERSION
 
 __all__ = [
+    "Aggregate",
+    "Aggregates",
     "Answer",
     "Answers",
     "ArgumentError",
@@ -68,8 +72,11 @@ __all__ = [
     "View",
     "ViewFolder",
     "World",
+    "aggregate",
+    "aggregate_by",
     "any_answer",
     "calibrate",
+    "count_hits",
     "explain",
     "explain_hit",
     "index",

@@ -56,10 +56,11 @@ def parts(
 ) -> tuple[float, float, Fraction | None, Estimate | None]:
     """The fields of a `Chance`, from the compiled module's form of it."""
     probability, log10, exact = native
-    return probability, log10, None if exact is None else _fraction(exact), estimate
+    return probability, log10, None if exact is None else fraction(exact), estimate
 
 
-def _fraction(written: str) -> Fraction:
+def fraction(written: str) -> Fraction:
+    """A fraction as the compiled module writes it."""
     # Through Decimal, because `int` refuses a string of more than 4,300 digits.
     numerator, _, denominator = written.partition("/")
     return Fraction(int(Decimal(numerator)), int(Decimal(denominator or 1)))

@@ -9,6 +9,7 @@ from ._errors import Error
 
 __all__ = [
     "VERSION",
+    "Aggregate",
     "Calibration",
     "Definition",
     "Document",
@@ -37,6 +38,23 @@ class _Cell(TypedDict):
     data: bytes | None
     error: str | None
 
+@type_check_only
+class _AggregateRow(TypedDict):
+    mean: _Moment | None
+    variance: _Moment | None
+    interval: tuple[str, str] | None
+    distribution: list[tuple[str | None, _Chance]] | None
+    trimmed: bool
+    file: str | None
+    path: str | None
+    id: str | None
+    group: _Chance | None
+    columns: list[str | None]
+    query: int | None
+    page: int | None
+
+_Moment: TypeAlias = tuple[float, str | None]
+_FileRows: TypeAlias = tuple[list[_AggregateRow], str | None, str | None]
 _Columns: TypeAlias = dict[str, _Column]
 _Options: TypeAlias = dict[str, object]
 _Notes: TypeAlias = list[tuple[str, bool]]
@@ -90,6 +108,9 @@ class Document:
 class Search:
     def __new__(cls, queries: Sequence[str], searching: _Options) -> Self: ...
     def hits(self, sources: Sources) -> tuple[list[_Hit], _Notes, list[Error]]: ...
+    def count(
+        self, sources: Sources, by: str | None
+    ) -> tuple[list[_AggregateRow], _Notes, list[Error]]: ...
     def explain(
         self, sources: Sources, wanted: str | None
     ) -> tuple[_Hit, list[_HitChoice], _Notes]: ...
@@ -111,6 +132,16 @@ class Query:
         names: Sequence[str],
         files: Sequence[tuple[str, Sequence[tuple[bytes | None, str | None]]]],
     ) -> _Columns: ...
+
+@final
+class Aggregate:
+    def __new__(cls, xpath: str, by: str | None, evaluation: _Options) -> Self: ...
+    def parts(self) -> tuple[str, str, str | None]: ...
+    def rows(self, sources: Sources) -> tuple[list[_AggregateRow], _Notes, list[Error]]: ...
+    def each_file(self, files: _Files, reading: _Options) -> list[_FileRows]: ...
+    def each_from_views(
+        self, names: Sequence[str], files: Sequence[Sequence[tuple[bytes | None, str | None]]]
+    ) -> list[_FileRows]: ...
 
 @final
 class Definition:

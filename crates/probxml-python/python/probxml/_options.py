@@ -79,6 +79,27 @@ class AnswerOptions(ChanceOptions, total=False):
     columns: Mapping[str, str] | None
 
 
+class AggregateOptions(WorldOptions, total=False):
+    """Adds planning."""
+
+    strategy: Literal["cheapest", "single", "independent"]
+    budget: int | None
+
+
+class GroupOptions(AggregateOptions, total=False):
+    """Adds what is returned of each group."""
+
+    columns: Mapping[str, str] | None
+
+
+class CountOptions(ReadOptions, total=False):
+    """Which hits are counted."""
+
+    regex: bool
+    gap: int
+    exact: bool
+
+
 class SearchOptions(ReadOptions, total=False):
     """What a search looks for."""
 
@@ -139,13 +160,18 @@ def evaluation(options: Mapping[str, Any]) -> dict[str, object]:
     return {
         **{name: bool(options.get(name)) for name in ("exact", "preview", "xml")},
         **{name: None if count is None else whole(name, count) for name, count in counts.items()},
-        "given": _strings(options.get("given")),
+        "given": evidence(options),
         "namespaces": _namespaces(options.get("namespaces") or {}),
         "columns": list((options.get("columns") or {}).items()),
         "min_prob": _number(options.get("min_prob")),
         "estimate": bound and (bound.error, bound.confidence, seed),
         "strategy": options.get("strategy", "cheapest"),
     }
+
+
+def evidence(options: Mapping[str, Any]) -> list[str]:
+    """The conditions that are given."""
+    return _strings(options.get("given"))
 
 
 def _strings(value: str | Sequence[str] | None) -> list[str]:

@@ -7,34 +7,53 @@ A DataFrame of files has the string column `path` and the binary column `content
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
 try:
     import pyarrow
     from pyspark import TaskContext
-    from pyspark.sql import DataFrame, types
+    from pyspark.sql import Column, DataFrame, functions, types
     from pyspark.sql.pandas.types import from_arrow_schema
 except ImportError as error:
     raise ImportError("probxml.spark needs PySpark: pip install 'probxml[spark]'") from error
 
-from . import _columns, _hits, _native, _options, _search
-from ._errors import ArgumentError, StorageError
-from ._options import AnswerOptions, Kind, Path, ReadOptions, SearchOptions, ViewOptions
+from . import _aggregates, _columns, _hits, _native, _options, _search
+from ._errors import ArgumentError, StorageError, UnanswerableError
+from ._options import (
+    AnswerOptions,
+    GroupOptions,
+    Kind,
+    Path,
+    ReadOptions,
+    SearchOptions,
+    ViewOptions,
+)
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from ._native import _Columns, _Files
+    from ._native import _Columns, _FileRows, _Files
 
-__all__ = ["definitions", "index", "materialize", "query", "query_views", "search"]
+__all__ = [
+    "aggregate",
+    "aggregate_views",
+    "definitions",
+    "index",
+    "materialize",
+    "query",
+    "query_views",
+    "search",
+]
 
 # The key of a view column's metadata, and the version of the table's layout.
 _METADATA = "probxml"
 _VERSION = 1
 # Files are copied out of Spark's batch this many at a time, which bounds the memory in use.
 _FILES_AT_ONCE = 64
+# The column that carries the keys of an aggregate past the executors. No view can have this name.
+_KEYS = "probxml keys"
 _CELL = types.StructType().add("data", types.BinaryType()).add("error", types.StringType())
 _PIECE = pyarrow.schema(
     {
@@ -179,9 +198,7 @@ def query_views(xpath: str, table: DataFrame, **options: Unpack[AnswerOptions]) 
     `UnanswerableError` with the reason, and starts no job.
     """
     _options.check(options, AnswerOptions)
-    for name, value in _options.reading(options).items():
-        if value:
-            raise ArgumentError(f"{name} does not apply to views; give it to materialize")
+    _refuse_reading(options)
     evaluation = _options.evaluation(options)
     _native.Query(xpath, evaluation)
     names = sorted(_native.views_needed(xpath, _stored_views(table), evaluation))
@@ -197,6 +214,144 @@ def query_views(xpath: str, table: DataFrame, **options: Unpack[AnswerOptions]) 
 
     needed = table.select("file", *(f"`{name}`" for name in names))
     return needed.mapInArrow(answer, _answer_schema(options))
+
+
+def aggregate(
+    xpath: str,
+    files: DataFrame,
+    *,
+    by: str | None = None,
+    group_by: str | Sequence[str] = (),
+    **options: Unpack[GroupOptions],
+) -> DataFrame:
+    """The mean and variance of an aggregate, with the options of `probxml.aggregate_by`.
+
+    Without `by`, a count or sum is added up over all the files, or over those that agree in the
+    columns `group_by` of `files`. The table has those columns, `mean`, `variance`, `documents`,
+    `errors`, and one `warning` and `error`. One bad file makes its group's numbers null.
+
+    With `by`, which is `"file"` or a query, the columns are `group_by`, those of
+    `Aggregates.to_arrow`, `warning` and `error`. A bad file gives one row with its error.
+    """
+    _options.check(options, GroupOptions)
+    reading, keys = _options.reading(options), _keys(group_by, files)
+    _check_reading(reading)
+    needed = files.select(*_file_columns(files).columns, _key_column(keys))
+
+    def each(compiled: _native.Aggregate, part: pyarrow.RecordBatch) -> list[_FileRows]:
+        return compiled.each_file(_files(part), reading)
+
+    return _aggregate(xpath, needed.withColumn("file", needed["path"]), by, keys, options, each)
+
+
+def aggregate_views(
+    xpath: str,
+    table: DataFrame,
+    *,
+    by: str | None = None,
+    group_by: str | Sequence[str] = (),
+    **options: Unpack[GroupOptions],
+) -> DataFrame:
+    """As `aggregate`, but from a table of `materialize` alone.
+
+    Plain views give only the mean of a count or sum, and the variance is then null.
+    """
+    _options.check(options, GroupOptions)
+    _refuse_reading(options)
+    evaluation, keys = _options.evaluation(options), _keys(group_by, table)
+    function, argument, groups = _native.Aggregate(xpath, by, evaluation).parts()
+    # Evidence asks the planner for provenance views, and so a query is made its own evidence.
+    parts = [argument, *([groups] if groups else []), *_options.evidence(options)]
+    stored = _stored_views(table)
+    try:
+        names = sorted(_native.views_needed(argument, stored, evaluation | {"given": parts}))
+    except UnanswerableError:
+        if len(parts) > 1 or function not in ("count", "sum"):
+            raise
+        names = sorted(_native.views_needed(argument, stored, evaluation))
+
+    def each(compiled: _native.Aggregate, part: pyarrow.RecordBatch) -> list[_FileRows]:
+        cells = [[_cell(row[name]) for name in names] for row in part.to_pylist()]
+        return compiled.each_from_views(names, cells)
+
+    needed = table.select("file", *map(_quoted, names), _key_column(keys))
+    return _aggregate(xpath, needed, by, keys, options, each)
+
+
+def _aggregate(
+    xpath: str,
+    needed: DataFrame,
+    by: str | None,
+    keys: list[str],
+    options: Mapping[str, Any],
+    each: Callable[[_native.Aggregate, pyarrow.RecordBatch], list[_FileRows]],
+) -> DataFrame:
+    """`needed` has `file`, the keys in one column, and what `each` reads."""
+    evaluation = _options.evaluation(options)
+    on_driver = _native.Aggregate(xpath, by, evaluation)
+    layout = _aggregates.layout(on_driver, options)
+    if by is None and (on_driver.parts()[0] not in ("count", "sum") or layout.exact):
+        raise ArgumentError('Spark adds up only counts and sums, in floats; give by="file"')
+    schema = layout.schema()
+    for name in ("warning", "error"):
+        schema = schema.append(pyarrow.field(name, pyarrow.string()))
+    taken = schema.names if by else ("mean", "variance", "documents", "errors", "warning", "error")
+    for key in keys:
+        if key.lower() in map(str.lower, taken):
+            raise ArgumentError(f"the result has a column named {key!r} already")
+
+    def compute(batches: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.RecordBatch]:
+        compiled = _native.Aggregate(xpath, by, evaluation)
+        for part in _parts(batches):
+            rows: list[dict[str, object]] = []
+            sources: list[int] = []
+            for number, (found, warning, error) in enumerate(each(compiled, part)):
+                own = {"file": part["file"][number].as_py(), "warning": warning, "error": error}
+                rows += [own] if error else [layout.record(row) | own for row in found]
+                sources += [number] * (len(rows) - len(sources))
+            their_keys = part[_KEYS].take(pyarrow.array(sources, pyarrow.int64()))
+            yield pyarrow.RecordBatch.from_pylist(rows, schema).append_column(_KEYS, their_keys)
+
+    results = needed.mapInArrow(compute, from_arrow_schema(schema).add(needed.schema[_KEYS]))
+    key_columns = [results[_quoted(_KEYS)][f"k{at}"].alias(key) for at, key in enumerate(keys)]
+    if by is not None:
+        return results.select(*key_columns, *map(_quoted, schema.names))
+    # Files are independent, so both moments add. One that is unknown makes its total unknown.
+    documents = functions.count("*")
+    moments = [
+        functions.when(
+            functions.count(name) == documents,
+            functions.coalesce(functions.sum(name), functions.lit(0.0)),
+        ).alias(name)
+        for name in ("mean", "variance")
+    ]
+    counts = [documents.alias("documents"), functions.count("error").alias("errors")]
+    examples = [functions.min(name).alias(name) for name in ("warning", "error")]
+    return results.groupBy(*key_columns).agg(*moments, *counts, *examples)
+
+
+def _keys(group_by: str | Sequence[str], table: DataFrame) -> list[str]:
+    keys = [group_by] if isinstance(group_by, str) else list(group_by)
+    for key in keys:
+        if key not in table.columns:
+            raise ArgumentError(f"group_by names {key!r}, but the columns are {table.columns}")
+    return keys
+
+
+def _key_column(keys: list[str]) -> Column:
+    """The keys as one struct, under names that clash with nothing. A struct may not be empty."""
+    fields = [functions.col(_quoted(key)).alias(f"k{at}") for at, key in enumerate(keys)]
+    return functions.struct(*fields, functions.lit(0).alias("end")).alias(_KEYS)
+
+
+def _quoted(name: str) -> str:
+    return "`" + name.replace("`", "``") + "`"
+
+
+def _refuse_reading(options: Mapping[str, Any]) -> None:
+    for name, value in _options.reading(options).items():
+        if value:
+            raise ArgumentError(f"{name} does not apply to views; give it to materialize")
 
 
 def _check_reading(reading: dict[str, object]) -> None:

@@ -6,6 +6,7 @@ use probxml_model::{Float, Fraction, Probability};
 
 use super::automaton::Automaton;
 use super::candidates::candidates;
+use super::count::{CountBy, CountedHits, Counter, HitCount, stretches};
 use super::example::Examples;
 use super::explain::{HitExplanation, explain};
 use super::hit::Hit;
@@ -128,6 +129,58 @@ impl Search {
             rank((a.probability(), a.place, a.query), (b.probability(), b.place, b.query))
         });
         Ok(hits)
+    }
+
+    /// The number of hits of each query in each stretch of a transcript, by stretch and then query.
+    /// A hit belongs to the stretch in which it begins. The options may not leave out any hits.
+    pub fn count(&self, transcript: &Transcript, by: CountBy) -> Result<Vec<HitCount>, TextError> {
+        let _span = tracing::debug_span!("count", places = transcript.places.len()).entered();
+        if self.options.top.is_some() || self.options.min_probability.is_some() {
+            return Err(TextError::Request(
+                "a count takes in every hit, however improbable".into(),
+            ));
+        }
+        let (stretches, mut counts) = (stretches(transcript, by), Vec::new());
+        for (page, line, _) in &stretches {
+            let line = line.map(|line| transcript.locate(transcript.lines[line].source));
+            counts.extend((0..self.queries.len()).map(|query| {
+                let hits = CountedHits::Chain(Vec::new());
+                HitCount { query, page: *page, line: line.clone(), hits }
+            }));
+        }
+        let budget = Budget::new(transcript, self.queries.len());
+        for (junction, places) in candidates(transcript, &self.together, budget)? {
+            let queries = self.together.queries(junction);
+            let from = |first: usize| places.partition_point(|&place| place < first);
+            let starts =
+                stretches.iter().map(|(_, _, own)| &places[from(own.start)..from(own.end)]);
+            let found = match self.options.exact {
+                true => self.count_as::<Fraction>(transcript, queries[0], starts)?,
+                false => self.count_as::<Float>(transcript, queries[0], starts)?,
+            };
+            for (row, hits) in counts.chunks_mut(self.queries.len()).zip(found) {
+                queries.iter().for_each(|&query| row[query].hits = hits.clone());
+            }
+        }
+        Ok(counts)
+    }
+
+    fn count_as<'p, N: Number>(
+        &self,
+        transcript: &Transcript,
+        query: usize,
+        stretches: impl Iterator<Item = &'p [usize]>,
+    ) -> Result<Vec<CountedHits>> {
+        let mut counter = Counter::<N>::new(transcript, self.automaton(query));
+        let mut calculator = Calculator::<N>::new(transcript, self.automaton(query));
+        let count = |starts| match counter.chain(starts) {
+            Err(error) if error.is_limit() => {
+                let hits = calculator.probabilities(starts)?.into_iter().flatten();
+                Ok(CountedHits::Marginals(hits.map(Into::into).collect()))
+            }
+            chain => chain.map(CountedHits::Chain),
+        };
+        stretches.map(count).collect()
     }
 
     /// Why a hit, which this search found in this transcript, has its probability.

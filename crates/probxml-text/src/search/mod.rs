@@ -7,9 +7,12 @@
 //! 2. [probability] carries the probability of each set of the automaton's threads, for one query
 //!    and only from its candidates on.
 //! 3. [example] carries the most ordinary world with a match, to show a hit in its context.
+//!
+//! To [count] the hits of one world, another pass carries the threads of all places together.
 
 mod automaton;
 mod candidates;
+mod count;
 mod example;
 mod explain;
 mod find;
@@ -25,6 +28,7 @@ mod terms;
 mod vocabulary;
 mod walk;
 
+pub use count::{CountBy, CountTransition, CountedHits, HitCount};
 pub use explain::{HitChoice, HitExplanation, HitReading};
 pub use find::Search;
 pub use hit::Hit;

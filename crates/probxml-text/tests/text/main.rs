@@ -2,6 +2,7 @@
 
 mod alto;
 mod calibration;
+mod counts;
 mod extremes;
 mod formats;
 mod oracle;

@@ -55,7 +55,7 @@ fn pieces(rng: &mut Rng, choices: &mut usize, most: usize) -> String {
     (0..most).map(piece).collect()
 }
 
-fn random_transcript(rng: &mut Rng) -> String {
+pub(crate) fn random_transcript(rng: &mut Rng) -> String {
     let mut choices = 5;
     let mut lines = String::new();
     for _ in 0..rng.usize(1..4) {
@@ -75,7 +75,7 @@ fn random_transcript(rng: &mut Rng) -> String {
     native(&lines)
 }
 
-fn random_term(rng: &mut Rng, is_regex: bool) -> (&'static str, Test) {
+pub(crate) fn random_term(rng: &mut Rng, is_regex: bool) -> (&'static str, Test) {
     match rng.usize(..if is_regex { 12 } else { 7 }) {
         7 => (
             "A+b?",
@@ -212,7 +212,7 @@ fn shown(hits: &[Hit]) -> Vec<String> {
     hits.iter().map(show).collect()
 }
 
-fn parse(xml: &str) -> Document {
+pub(crate) fn parse(xml: &str) -> Document {
     probxml_xml::read(xml.as_bytes(), &ReadOptions::new()).unwrap().into_document()
 }
 

@@ -103,13 +103,13 @@ impl Copies {
         }
     }
 
-    pub(super) fn warning(self) -> Option<Note> {
+    pub(super) fn warning(self, consequence: &str) -> Option<Note> {
         let (copy, original) = self.first_pair?;
         let more =
             (self.count > 1).then(|| format!(" (likewise {})", count(self.count - 1, "more file")));
         let text = format!(
             "{copy} looks like a copy of {original}{}; they count as independent documents, so if \
-             they are one, the probability is too high",
+             they are one, {consequence}",
             more.unwrap_or_default()
         );
         Some(Note::new(Level::Warning, text))

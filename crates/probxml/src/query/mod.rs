@@ -1,9 +1,10 @@
 //! Queries over files and views.
 //!
-//! A query is a [task](task::Task) that is run on each document: listing its answers, or finding
-//! the chance of any. [`routes`] plans over the views, [`stored`] tells which documents they hold,
-//! and [`job`] takes each document from the cheapest source that can answer for it.
+//! A query is a [task](task::Task) that is run on each document: listing its answers, finding the
+//! chance of any, or aggregating them. [`routes`] plans over the views, [`stored`] tells which
+//! documents they hold, and [`job`] takes each document from the cheapest source that can answer.
 
+mod aggregate;
 mod any;
 mod columns;
 mod hints;
@@ -27,6 +28,7 @@ use probxml_store::dictionary::Dictionary;
 use probxml_xpath::{self as xpath, Condition};
 use unicode_normalization::UnicodeNormalization;
 
+pub use aggregate::Aggregate;
 pub use options::QueryOptions;
 #[cfg(feature = "search")]
 pub use search::{ExplainedHit, Search};
@@ -66,7 +68,11 @@ impl Query {
         if options.estimate.is_some() && options.evaluation.is_exact() {
             return Err(Error::new(ErrorKind::Argument, "an estimate cannot be exact"));
         }
-        let (syntax, evidence) = (options.parse(xpath)?, options.evidence()?);
+        Self::compile(options.parse(xpath)?, options)
+    }
+
+    fn compile(syntax: xpath::Query, options: QueryOptions) -> Result<Self> {
+        let evidence = options.evidence()?;
         let (evaluator, columns) =
             (Evaluator::given(&syntax, &evidence)?, Columns::parse(&options)?);
         Ok(Query { syntax, evidence, evaluator, options, columns })
@@ -113,7 +119,7 @@ impl Query {
         if chances.is_empty() && !self.options.evaluation.is_exact() {
             chances.push(Float::ZERO.into());
         }
-        notes.extend(copies.warning());
+        notes.extend(copies.warning("the probability is too high"));
         let (probability, estimate) =
             (collect::AnyAnswer.merge(chances)?, self.options.estimate.clone());
         Ok(AnyAnswer { probability, notes: notes.finish(), estimate })
@@ -156,14 +162,16 @@ impl Query {
             _ if has_files => {
                 let select = |dictionary: &Dictionary| task.select(dictionary);
                 // Evidence must be tried on every document, and estimates share their risk among all.
-                let is_plain = self.evidence.is_empty() && self.options.estimate.is_none();
+                let is_plain = self.evidence.is_empty()
+                    && self.options.estimate.is_none()
+                    && !task.needs_every_document();
                 let gathering =
                     Gathering { select: is_plain.then_some(&select), ..Gathering::default() };
                 let documents =
                     gather::documents_with(&sources.inputs, &reader, &gathering, &mut notes);
                 documents.into_iter().map(Job::Input).collect()
             }
-            Some(routes) => stored::documents(routes, &mut notes)?,
+            Some(routes) => stored::documents(routes, task.needs_every_document(), &mut notes)?,
             None => {
                 let message = "there is no document or view to query";
                 return Err(Error::new(ErrorKind::Argument, message));

@@ -3,7 +3,7 @@
 use probxml_model::{Content, Fraction, Probability};
 use probxml_xpath::{self as xpath, Condition};
 
-use crate::{Error, EstimateOptions, Result};
+use crate::{Error, ErrorKind, EstimateOptions, Result};
 
 /// Options of a [`Query`](crate::Query).
 #[derive(Clone, Debug, Default)]
@@ -92,9 +92,24 @@ impl QueryOptions {
 
     /// Parses a query and binds its prefixes.
     pub fn parse(&self, text: &str) -> Result<xpath::Query> {
+        if let Some(function) = xpath::aggregate::Function::of(text) {
+            let name = function.name();
+            let reason = format!(
+                "{name}() gives a number, and here a query must select nodes; run it as an aggregate, \
+                 or give only its argument"
+            );
+            return Err(Error::new(ErrorKind::Query, reason));
+        }
         let mut query = xpath::Query::parse(text).map_err(|error| Error::in_query(text, &error))?;
         self.namespaces.iter().for_each(|(prefix, uri)| query.bind(prefix, uri));
         Ok(query)
+    }
+
+    pub(crate) fn parse_aggregate(&self, text: &str) -> Result<xpath::aggregate::Aggregate> {
+        let mut aggregate: xpath::aggregate::Aggregate =
+            text.parse().map_err(|error| Error::in_query(text, &error))?;
+        self.namespaces.iter().for_each(|(prefix, uri)| aggregate.bind(prefix, uri));
+        Ok(aggregate)
     }
 
     pub(crate) fn evidence(&self) -> Result<Vec<Condition>> {

@@ -6,13 +6,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use probxml_model::{Document, Projection};
 use probxml_store::dictionary::{Dictionary, Postings};
-use probxml_text::{self as text, HitExplanation, SearchOptions, TextError, TranscriptReading};
+use probxml_text::{
+    self as text, CountBy, HitExplanation, SearchOptions, TextError, TranscriptReading,
+};
 use probxml_views::Found;
 
 use super::hints::Hints;
 use super::routes::Need;
 use super::task::{Place, Rest, Task, Worked};
 use super::whole_text;
+use crate::aggregate::{Function, Row, Rows, hit_counts};
 use crate::message::{Control, Message};
 use crate::notes::{Level, count};
 use crate::reading::Reader;
@@ -69,7 +72,8 @@ impl Search {
     /// A hit, and the choices behind its probability. It is the most probable one, or the most
     /// probable of those with the path or id `wanted`.
     pub fn explain(&self, sources: &Sources, wanted: Option<&str>) -> Result<ExplainedHit> {
-        let (Hits { hits, notes, .. }, explanation) = self.run(sources, Goal::Explain(wanted))?;
+        let (Hits { hits, notes, .. }, explanation, _) =
+            self.run(sources, Goal::Explain(wanted))?;
         let Some((hit, explanation)) = hits.into_iter().next().zip(explanation) else {
             let place = wanted.map(|wanted| format!(" at {wanted}")).unwrap_or_default();
             return Err(Error::new(
@@ -80,8 +84,39 @@ impl Search {
         Ok(ExplainedHit { hit, explanation, notes })
     }
 
-    /// The hits, and the explanation of the first if that is the goal.
-    fn run(&self, sources: &Sources, goal: Goal<'_>) -> Result<(Hits, Option<HitExplanation>)> {
+    /// How many hits each query has: over all the documents, or `by` each `"file"`, `"page"` or
+    /// `"line"`. The last two may be written `//page` and `//line`, as in a query of the transcript.
+    ///
+    /// ```
+    /// use probxml::{Search, Sources};
+    ///
+    /// let alto = r#"<alto><String CONTENT="la" WC="1"/><String CONTENT="la" WC="0.5"/>
+    ///     <String CONTENT="la" WC="1"/></alto>"#;
+    /// let count = Search::new("la la")?.count(&Sources::new().bytes("song.xml", alto), None)?;
+    /// // Both hits need the word in the middle, so there are two or none.
+    /// let values: Vec<_> = count[0].distribution().unwrap().map(|(n, _)| n.unwrap().to_f64()).collect();
+    /// assert_eq!(values, [0.0, 2.0]);
+    /// # Ok::<(), probxml::Error>(())
+    /// ```
+    pub fn count(&self, sources: &Sources, by: Option<&str>) -> Result<Rows> {
+        let options = self.search.options();
+        let stretch = hit_counts::stretch(by, options)?;
+        let sources = sources.clone().keep_going(sources.keep_going && by.is_some());
+        let goal = Goal::Count { stretch, is_total: by.is_none() };
+        let (Hits { mut notes, failures, .. }, _, mut rows) = self.run(&sources, goal)?;
+        if by.is_none() {
+            rows = hit_counts::totals(rows, self.queries().len(), options)?;
+        }
+        notes.extend(hit_counts::note(&rows));
+        Ok(Rows::new(Function::Count, options.is_exact(), rows, notes, failures))
+    }
+
+    /// The hits; and the explanation of the first, or the counts, if that is the goal.
+    fn run(
+        &self,
+        sources: &Sources,
+        goal: Goal<'_>,
+    ) -> Result<(Hits, Option<HitExplanation>, Vec<Row>)> {
         let task = FindHits {
             search: &self.search,
             fast_model: OnceLock::new(),
@@ -91,12 +126,13 @@ impl Search {
         };
         let (sources, top) = (for_search(sources), self.search.options().given_top());
         let (mut all, mut best) = (Hits::default(), None::<HitExplanation>);
-        let (mut searched, mut skipped) = (0, Vec::new());
+        let (mut searched, mut skipped, mut rows) = (0, Vec::new(), Vec::new());
         let (mut notes, _) = self.whole.run(&sources, &task, |round| {
             for done in round {
                 match done.map(|done| (done.output, done.file)) {
                     Ok((None, file)) => skipped.push(file),
-                    Ok((Some(InDocument { hits, explanation }), _)) => {
+                    Ok((Some(InDocument { hits, explanation, counts }), _)) => {
+                        rows.extend(counts);
                         searched += 1;
                         all.hits.extend(hits);
                         let is_better = |new: &HitExplanation| {
@@ -126,7 +162,7 @@ impl Search {
         }
         all.rank(top);
         all.notes = notes.finish();
-        Ok((all, best))
+        Ok((all, best, rows))
     }
 }
 
@@ -160,11 +196,16 @@ enum Goal<'a> {
     List,
     /// With the path or id of the hit, if one is given.
     Explain(Option<&'a str>),
+    Count {
+        stretch: CountBy,
+        is_total: bool,
+    },
 }
 
 struct InDocument {
     hits: Vec<Hit>,
     explanation: Option<HitExplanation>,
+    counts: Vec<Row>,
 }
 
 struct FindHits<'a> {
@@ -202,6 +243,11 @@ impl FindHits<'_> {
     }
 
     fn in_transcript(&self, at: &Place<'_>, reading: &TranscriptReading) -> Result<InDocument> {
+        if let Goal::Count { stretch, .. } = self.goal {
+            let counts = self.search.count(reading.transcript(), stretch)?;
+            let counts = hit_counts::rows(at.file, counts, self.search.options())?;
+            return Ok(InDocument { hits: Vec::new(), explanation: None, counts });
+        }
         let (mut hits, mut explanation) = (self.search.find(reading.transcript())?, None);
         if let Goal::Explain(wanted) = self.goal {
             hits.retain(|hit| wanted.is_none_or(|wanted| [hit.path(), hit.id()].contains(&wanted)));
@@ -211,7 +257,11 @@ impl FindHits<'_> {
                 .map(|hit| self.search.explain(reading.transcript(), hit))
                 .transpose()?;
         }
-        Ok(InDocument { hits: Hit::all_in(at.file, at.number, hits), explanation })
+        Ok(InDocument {
+            hits: Hit::all_in(at.file, at.number, hits),
+            explanation,
+            counts: Vec::new(),
+        })
     }
 }
 
@@ -225,6 +275,10 @@ impl Task for FindHits<'_> {
         let options = self.search.options();
         let top = options.given_top().filter(|_| matches!(self.goal, Goal::List));
         Wanted { top, least: options.given_min_probability(), is_exact: options.is_exact() }
+    }
+
+    fn needs_every_document(&self) -> bool {
+        matches!(self.goal, Goal::Count { is_total: false, .. })
     }
 
     fn select(&self, dictionary: &Dictionary) -> Result<Option<Postings>> {

@@ -37,8 +37,13 @@ impl Candidate<'_> {
     }
 }
 
-/// A job for each document that some route covers. Warns of all that is doubtful.
-pub(super) fn documents<'a>(routes: &'a Routes<'_>, notes: &mut Notes) -> Result<Vec<Job<'a>>> {
+/// A job for each document that some route covers, but for those known to have no answer unless
+/// `needs_all`. Warns of all that is doubtful.
+pub(super) fn documents<'a>(
+    routes: &'a Routes<'_>,
+    needs_all: bool,
+    notes: &mut Notes,
+) -> Result<Vec<Job<'a>>> {
     let views = of_distinct_sources(routes);
     let changed = views.iter().find_map(|view| Some((view.name(), view.changed_folder()?)));
     notes.extend(changed.map(|(view, folder)| {
@@ -50,14 +55,15 @@ pub(super) fn documents<'a>(routes: &'a Routes<'_>, notes: &mut Notes) -> Result
     if let Some(route) = routes.aligned() {
         let view = &route.views[0];
         // Damage shows again when the document is read, and is dealt with then.
-        let numbers = (0..view.document_count()).filter(|&n| route.may_answer(n).unwrap_or(true));
+        let numbers = (0..view.document_count())
+            .filter(|&n| needs_all || route.may_answer(n).unwrap_or(true));
         return Ok(numbers.map(|number| Job::Numbered(view, number)).collect());
     }
     // A view that is of no use to this query may still be damaged where it lists its documents.
     if views.iter().any(|view| view.parts().is_err())
         && let Some(sound) = routes.without_damage()
     {
-        return documents(sound, notes);
+        return documents(sound, needs_all, notes);
     }
     if routes.is_empty() {
         return Err(routes.refusal());

@@ -29,6 +29,11 @@ pub(super) trait Task: Sync {
     /// Which results matter, so that documents which cannot give one need not be read.
     fn wanted(&self) -> Wanted<'_>;
 
+    /// Whether a document gives a result even if it cannot have an answer.
+    fn needs_every_document(&self) -> bool {
+        false
+    }
+
     /// The documents of a collection that can give a result, or `None` for all.
     fn select(&self, dictionary: &Dictionary) -> Result<Option<Postings>> {
         Ok(dictionary.candidates(self.projection(true))?)

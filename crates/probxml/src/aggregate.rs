@@ -1,1 +1,0 @@
-//! Counts, sums, minima and maxima over files and views.
