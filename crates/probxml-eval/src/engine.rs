@@ -29,7 +29,6 @@ pub(crate) enum Engine {
 }
 
 /// An engine on one document, with the way up done.
-#[expect(clippy::large_enum_variant, reason = "there is one for each evaluation")]
 pub(crate) enum Prepared<'a, W> {
     Unordered(Run<'a, W>),
     Ordered(ordered::Run<'a, W>),

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use probxml_model::{Float, Fraction};
 
 use crate::cone::Cone;
-use crate::eliminate::{Leaves, Tables, plan};
+use crate::eliminate::{KEPT_ENTRIES, Leaves, Tables, plan};
 use crate::weight::{Best, Weight};
 use crate::{Circuit, CountError, Formula, Gate, Limits};
 
@@ -47,7 +47,7 @@ impl Circuit {
     /// A sampler of the assignments in which `given` holds.
     pub fn sampler(&self, given: Formula, limits: &Limits) -> Sampler {
         let cone = self.cone(&[given]);
-        let planned = plan(&cone.circuit, &cone.roots, Leaves::Kept, limits);
+        let planned = plan(&cone.circuit, &cone.roots, Leaves::Kept, KEPT_ENTRIES, limits);
         let tables = planned.and_then(|(mut network, order)| {
             network.require(cone.roots[0]);
             Tables::new(network, order, true, limits)
@@ -67,7 +67,8 @@ impl Circuit {
         limits: &Limits,
     ) -> Result<Option<Vec<bool>>, CountError> {
         let cone = self.cone(&Vec::from_iter(factors.iter().map(|f| f.0).chain([given])));
-        let (mut network, order) = plan(&cone.circuit, &cone.roots, Leaves::Unweighted, limits)?;
+        let (mut network, order) =
+            plan(&cone.circuit, &cone.roots, Leaves::Unweighted, KEPT_ENTRIES, limits)?;
         cone.roots.iter().zip(factors).for_each(|(&root, f)| network.scale(root, &Best::of(&f.1)));
         network.require(cone.roots[factors.len()]);
         let tables = Tables::new(network, order, true, limits)?;

@@ -4,6 +4,9 @@ use rustc_hash::FxHashSet;
 
 use crate::{Circuit, Formula, Gate};
 
+/// A cone below one part in this many of the circuit is found without a sweep.
+const SPARSE: usize = 64;
+
 /// A circuit with just the gates below some formulas, so that work on it is in proportion to them.
 pub(crate) struct Cone {
     pub(crate) circuit: Circuit,
@@ -20,7 +23,20 @@ impl Circuit {
     }
 
     pub(crate) fn cone(&self, roots: &[Formula]) -> Cone {
-        self.small_cone(roots, usize::MAX).expect("no circuit is larger")
+        self.small_cone(roots, self.size() / SPARSE).unwrap_or_else(|| self.large_cone(roots))
+    }
+
+    /// It sweeps over the whole circuit, and needs no hashing.
+    fn large_cone(&self, roots: &[Formula]) -> Cone {
+        let mut places = vec![0u32; self.gate_count()];
+        roots.iter().for_each(|root| places[root.index()] = 1);
+        for gate in (0..places.len()).rev() {
+            let is_needed = places[gate];
+            self.inputs(gate).iter().for_each(|input| places[input.index()] |= is_needed);
+        }
+        let gates: Vec<usize> = (0..places.len()).filter(|&gate| places[gate] == 1).collect();
+        (0..).zip(&gates).for_each(|(place, &gate)| places[gate] = place);
+        self.copy(&gates, roots, |gate| places[gate] as usize)
     }
 
     /// `None` if its gates have more than `most` inputs in all.
@@ -39,13 +55,17 @@ impl Circuit {
                 .extend(inputs.iter().map(|input| input.index()).filter(|&gate| seen.insert(gate)));
         }
         gates.sort_unstable();
+        Some(self.copy(&gates, roots, |wanted| gates.partition_point(|&gate| gate < wanted)))
+    }
+
+    /// `gates` ascend, and `place` finds one among them.
+    fn copy(&self, gates: &[usize], roots: &[Formula], place: impl Fn(usize) -> usize) -> Cone {
         let (mut circuit, mut originals) = (Circuit::new(), Vec::new());
         let mut copies: Vec<Formula> = Vec::with_capacity(gates.len());
         let copy = |copies: &[Formula], formula: &Formula| {
-            let place = gates.partition_point(|&gate| gate < formula.index());
-            copies[place].negated_if(formula.is_negated())
+            copies[place(formula.index())].negated_if(formula.is_negated())
         };
-        for &gate in &gates {
+        for &gate in gates {
             copies.push(match self.gate_at(gate) {
                 Gate::And(inputs) => circuit.and(inputs.iter().map(|input| copy(&copies, input))),
                 Gate::Variable(number) => {
@@ -55,6 +75,6 @@ impl Circuit {
             });
         }
         let roots = roots.iter().map(|root| copy(&copies, root)).collect();
-        Some(Cone { circuit, roots, originals })
+        Cone { circuit, roots, originals }
     }
 }

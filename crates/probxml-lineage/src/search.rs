@@ -30,6 +30,9 @@ struct Mark {
     image: Formula,
 }
 
+/// An input of a gate, after the number of its part. Inputs of different parts share no variable.
+type Input = (u32, Formula);
+
 const UNMARKED: Mark = Mark { walk: 0, owner: 0, score: 0.0, image: Formula::TRUE };
 
 pub(crate) struct Search<'a, W> {
@@ -165,9 +168,8 @@ impl<'a, W: Weight> Search<'a, W> {
         Ok(self.odds(variable, depth)?.mix(cases))
     }
 
-    /// The gates below one, each after its inputs. And its own inputs, each with the number of its
-    /// part: inputs of different parts share no variable.
-    fn survey(&mut self, top: usize) -> Result<(Vec<usize>, Vec<(u32, Formula)>), CountError> {
+    /// The gates below one, each after its inputs, and its own inputs.
+    fn survey(&mut self, top: usize) -> Result<(Vec<usize>, Vec<Input>), CountError> {
         self.walk += 1;
         self.marks.resize(self.circuit.gate_count(), UNMARKED);
         let (circuit, marks, walk) = (&self.circuit, &mut self.marks, self.walk);

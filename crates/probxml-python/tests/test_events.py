@@ -33,7 +33,9 @@ def test_the_lineage_counts_to_the_answers():
     assert {path: count(lineage, f) for path, f in lineage.answers.items()} == answers
     assert len(answers) == 2
     assert count(lineage, lineage.evidence) == Fraction(4, 5)
-    assert count(lineage, lineage.any_answer) == probxml.any_answer(WEAVERS, FAMILY, exact=True).exact
+    assert (
+        count(lineage, lineage.any_answer) == probxml.any_answer(WEAVERS, FAMILY, exact=True).exact
+    )
     assert "event census" in [variable.meaning for variable in lineage.variables.values()]
 
 
@@ -50,4 +52,7 @@ def test_dimacs_is_of_the_answer_asked_for():
 def test_an_explanation_ranks_events():
     first = probxml.explain(WEAVERS, FAMILY, "ada").choices[0]
     assert (first.kind, first.path) == ("event", "parish")
-    assert [(o.preview, o.answer.probability) for o in first.outcomes] == [("true", 0), ("false", 0.56)]
+    assert [(o.preview, o.answer.probability) for o in first.outcomes] == [
+        ("true", 0),
+        ("false", 0.56),
+    ]

@@ -11,7 +11,8 @@ mod tables;
 
 pub(crate) use network::Leaves;
 use network::Network;
-use order::Order;
+pub(crate) use order::KEPT_ENTRIES;
+use order::{Order, PASSING_ENTRIES};
 pub(crate) use tables::Tables;
 
 use crate::weight::Weight;
@@ -26,7 +27,8 @@ pub(crate) fn count<W: Weight>(
 ) -> Result<Vec<W>, CountError> {
     let _span = tracing::debug_span!("eliminate", size = circuit.size()).entered();
     let roots = [formulas, &[shared]].concat();
-    let (mut network, order) = plan::<W>(circuit, &roots, Leaves::Merged, limits)?;
+    let entries_each = if formulas.len() == 1 { PASSING_ENTRIES } else { KEPT_ENTRIES };
+    let (mut network, order) = plan::<W>(circuit, &roots, Leaves::Merged, entries_each, limits)?;
     network.require(shared);
     if let [only] = formulas {
         network.require(*only);
@@ -40,12 +42,13 @@ pub(crate) fn plan<W: Weight>(
     circuit: &Circuit,
     roots: &[Formula],
     leaves: Leaves,
+    entries_each: u64,
     limits: &Limits,
 ) -> Result<(Network<W>, Order), CountError> {
     let mut refusal = CountError::Steps;
     for ranks in network::rankings(circuit) {
         let network = Network::new(circuit, roots, leaves, &ranks, limits)?;
-        match Order::new(&network, limits) {
+        match Order::new(&network, entries_each, limits) {
             Ok(order) => return Ok((network, order)),
             Err(error) => refusal = error,
         }

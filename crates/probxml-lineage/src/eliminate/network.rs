@@ -113,7 +113,7 @@ impl<W: Weight> Network<W> {
                 network.wires.push(None);
                 continue;
             }
-            links.sort_by_key(|input| ranks[input.index()]);
+            links.sort_by_cached_key(|input| ranks[input.index()]);
             let mut chain = own.map(|odds| network.add_wire(odds));
             for &input in &links {
                 let next = network.wire(input);

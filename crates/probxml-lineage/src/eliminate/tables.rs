@@ -4,11 +4,17 @@
 //! neighbours, in the bits above. Summed over the wire, it goes to the first of those neighbours.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::network::Network;
 use super::order::Order;
 use crate::weight::Weight;
 use crate::{CountError, Formula, Limits};
+
+/// The first so many senders to a turn are found by a scan.
+const SCANNED: usize = 4;
+
+type Senders = SmallVec<[u32; SCANNED]>;
 
 pub(crate) struct Tables<W> {
     network: Network<W>,
@@ -20,7 +26,7 @@ pub(crate) struct Tables<W> {
     /// By turn, the first turn with the same open neighbours. All those send one product.
     senders: Vec<u32>,
     /// By turn, the senders whose products it takes.
-    received: Vec<Vec<u32>>,
+    received: Vec<Senders>,
 }
 
 impl<W: Weight> Tables<W> {
@@ -38,9 +44,10 @@ impl<W: Weight> Tables<W> {
         gates.sort_by_cached_key(first_turn);
         let (mut gates, mut places) = (gates.iter().peekable(), Vec::new());
         let (mut total, mut shares, mut senders) = (W::ONE, Vec::new(), Vec::new());
-        let (mut received, mut table) = (vec![Vec::<u32>::new(); count], Vec::new());
-        // By open neighbours: the first sender, and the product so far.
-        let mut products: FxHashMap<&[u32], (u32, Vec<W>)> = FxHashMap::default();
+        let (mut received, mut table) = (vec![Senders::new(); count], Vec::new());
+        // By sender, the product so far; and by their open neighbours, the senders past a scan.
+        let mut products = vec![Box::<[W]>::default(); count];
+        let mut later_senders: FxHashMap<&[u32], u32> = FxHashMap::default();
         for turn in 0..count {
             let (open, own) = (order.open(turn), &network.weights[order.wires[turn] as usize].0);
             table.clear();
@@ -57,7 +64,7 @@ impl<W: Weight> Tables<W> {
             }
             for &sender in &received[turn] {
                 let theirs = order.open(sender as usize);
-                let (_, product) = products.remove(theirs).unwrap_or_default();
+                let product = std::mem::take(&mut products[sender as usize]);
                 find_places(theirs, open, &mut places);
                 for (entry, &place) in table.iter_mut().zip(&places).filter(|e| !e.0.is_zero()) {
                     *entry = entry.times(&product[place as usize]);
@@ -67,20 +74,29 @@ impl<W: Weight> Tables<W> {
             if keeps_shares {
                 shares.push(table.iter().enumerate().map(|(i, e)| e.over(&sums[i / 2])).collect());
             }
-            let (sender, product) = products.entry(open).or_insert((turn as u32, Vec::new()));
-            senders.push(*sender);
-            if product.is_empty() {
-                *product = sums;
-                open.iter().take(1).for_each(|&next| received[next as usize].push(turn as u32));
+            let Some(inbox) = open.first().map(|&next| &mut received[next as usize]) else {
+                total = total.times(&sums[0]);
+                senders.push(turn as u32);
+                limits.check_bits(total.bits())?;
+                continue;
+            };
+            let sender = match inbox.iter().take(SCANNED).find(|&&s| order.open(s as usize) == open)
+            {
+                Some(&sender) => sender,
+                None if inbox.len() < SCANNED => turn as u32,
+                None => *later_senders.entry(open).or_insert(turn as u32),
+            };
+            senders.push(sender);
+            let product = &mut products[sender as usize];
+            if sender == turn as u32 {
+                *product = sums.into();
+                inbox.push(sender);
             } else {
                 product.iter_mut().zip(&sums).for_each(|(all, sum)| *all = all.times(sum));
             }
             limits.check_bits(product.iter().map(W::bits).max().unwrap_or(0))?;
-            if open.is_empty() {
-                total = product[0].clone();
-            }
         }
-        drop(products);
+        drop(later_senders);
         Ok(Tables { network, order, total, shares, senders, received })
     }
 

@@ -82,6 +82,8 @@ struct Writer<'a, W> {
     is_in_run: bool,
     /// The events that are still to be declared.
     events: Vec<&'a SharedEvent>,
+    /// How many of the next blanks have been written already, between the events.
+    blanks_ahead: u32,
 }
 
 impl<'a, W: Write> Writer<'a, W> {
@@ -89,7 +91,18 @@ impl<'a, W: Write> Writer<'a, W> {
         let (xml, tags) = (quick_xml::Writer::new(Vec::new()), Tags::new());
         let has_blanks = document.knows_blanks();
         let (open, events) = (Vec::new(), Vec::new());
-        Writer { document, out, xml, indents, has_blanks, tags, open, is_in_run: false, events }
+        Writer {
+            document,
+            out,
+            xml,
+            indents,
+            has_blanks,
+            tags,
+            open,
+            is_in_run: false,
+            events,
+            blanks_ahead: 0,
+        }
     }
 
     fn write(mut self, top: NodeId, is_document: bool) -> io::Result<()> {
@@ -140,6 +153,7 @@ impl<'a, W: Write> Writer<'a, W> {
     /// What follows is indented to `depth`.
     fn space(&mut self, blanks: u32, depth: usize, is_before_text: bool) -> io::Result<()> {
         let Some(parent) = self.open.last() else { return Ok(()) };
+        let blanks = blanks - std::mem::take(&mut self.blanks_ahead);
         let is_free = parent.is_choice || !self.has_blanks;
         let is_between_tags = !self.is_in_run && !is_before_text;
         let runs = if is_free { u32::from(parent.is_indented && is_between_tags) } else { blanks };
@@ -200,13 +214,27 @@ impl<'a, W: Write> Writer<'a, W> {
         let is_choice = !matches!(kind, Kind::Element | Kind::Det);
         self.open.push(OpenElement { node, name, scope, is_choice, is_indented });
         self.close_start_tag(false)?;
+        if self.events.is_empty() { Ok(()) } else { self.declare_events(node, content_start) }
+    }
+
+    /// Events are no nodes, so the blanks around them count as standing before the first child.
+    /// They go back between the events.
+    fn declare_events(&mut self, top: NodeId, content_start: usize) -> io::Result<()> {
+        let blanks = match content_start < self.document.subtree_end(top) {
+            true => self.document.blanks_before(NodeId::from_index(content_start)),
+            false => self.document.blanks_at_end(top),
+        };
+        let mut written = 0;
         for event in std::mem::take(&mut self.events) {
-            self.space(0, self.open.len(), false)?;
+            let own = u32::from(written + 1 < blanks);
+            self.space(own, self.open.len(), false)?;
+            written += own;
             self.tags.begin(TagName::Native("event"));
             self.tags.add(TagName::Native("name"), event.name());
             self.tags.add_probability(event.probability());
             self.close_start_tag(true)?;
         }
+        self.blanks_ahead = written;
         Ok(())
     }
 

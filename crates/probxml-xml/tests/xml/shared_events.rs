@@ -107,3 +107,14 @@ fn mistakes_are_refused_with_their_place() {
         assert_eq!((error.line(), error.column()), (2, column), "{error}");
     }
 }
+
+#[test]
+fn the_blanks_between_events_are_written_back_in_place() {
+    let events = ["a", "b"].map(|name| format!("  <p:event p:name=\"{name}\" p:prob=\"0.5\"/>\n"));
+    for content in ["  <x/>\n", ""] {
+        let xml = format!("<r xmlns:p=\"urn:probxml:1\">\n{}{content}</r>\n", events.concat());
+        let mut written = Vec::new();
+        write_indented(&parsed(xml.as_bytes()), &mut written).unwrap();
+        assert_eq!(String::from_utf8(written).unwrap(), xml);
+    }
+}
