@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: the release binary against its peers, all as whole processes.
 
+mod aggregates;
 mod archive;
 mod auction;
 mod calibration;
@@ -91,6 +92,7 @@ enum Section {
     Shapes,
     Growth,
     Search,
+    Aggregates,
     Calibration,
     CalibrationCost,
 }
@@ -130,6 +132,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Section::CalibrationCost => calibration::cost(&mut bench),
             Section::Growth => growth::run(&mut bench),
             Section::Search => search::run(&mut bench),
+            Section::Aggregates => aggregates::run(&mut bench),
         }?;
     }
     bench.report.print_targets();

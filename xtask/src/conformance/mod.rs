@@ -3,6 +3,7 @@
 //! The folder has one file `KIND.jsonl` for each kind of case, with one case a line.
 //! docs/development.md describes their fields.
 
+mod aggregates;
 mod answers;
 mod evaluation;
 mod planning;
@@ -21,6 +22,7 @@ use session::Session;
 
 /// The kinds of case that are run. Add one here once its feature is built and its cases pass.
 const BUILT: &[&str] = &[
+    "aggregates",
     "algebra",
     "evaluation",
     "evaluation-xpath",
@@ -44,6 +46,7 @@ fn check_of(kind: &str) -> Option<Check> {
             |s, line| evaluation::every_engine(s, case(line)?)
         }
         "strings" | "order" => |s, line| evaluation::xml_and_index(s, case(line)?),
+        "aggregates" => |s, line| aggregates::check(s, case(line)?),
         "large" => |s, line| evaluation::large(s, case(line)?),
         "xmark" => |s, line| evaluation::xmark(s, case(line)?),
         "algebra" => |s, line| planning::algebra(s, case(line)?),
