@@ -11,7 +11,7 @@ from ._aggregates import aggregate, aggregate_by, count_hits
 from ._answers import Answer, Answers
 from ._calibration import Calibration, calibrate
 from ._chance import Chance, Estimate
-from ._documents import Document, Source
+from ._documents import Document, Lineage, Source, Variable
 from ._errors import (
     ArgumentError,
     DocumentError,
@@ -61,6 +61,7 @@ __all__ = [
     "IndexReport",
     "InternalError",
     "LimitError",
+    "Lineage",
     "Outcome",
     "Plan",
     "ProbxmlWarning",
@@ -69,6 +70,7 @@ __all__ = [
     "StateBudgetError",
     "StorageError",
     "UnanswerableError",
+    "Variable",
     "View",
     "ViewFolder",
     "World",
