@@ -68,7 +68,7 @@ struct Estimate {
     /// Estimate from random worlds, for a query past the state budget
     #[arg(long, conflicts_with = "exact")]
     approximate: bool,
-    /// The largest absolute error of an estimate
+    /// The largest error of an estimate; with events or joins and no negation, a share of its value
     #[arg(long, value_name = "E", default_value_t = 0.01, requires = "approximate")]
     error: f64,
     /// The probability that all estimates are within the error

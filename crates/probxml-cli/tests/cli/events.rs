@@ -58,7 +58,11 @@ fn a_hard_query_stops_with_status_3_and_its_rare_answer_is_estimated() {
     let query = "probxml query r[a] hard.xml --state-budget 1 --format jsonl";
     let said = desk.transcript(query);
     assert!(said.contains("--approximate") && said.ends_with("[exit 3]\n"), "{said}");
-    let line = desk.ok(&format!("{query} --approximate --error 0.05"));
+    let line = desk.ok(&format!("{query} --approximate --error 0.05 2>notes"));
+    assert!(desk.ok("cat notes").contains("the error is relative"));
+    let negated = "probxml query 'r[not(a)]' hard.xml --state-budget 1 --approximate --error 0.3";
+    let said = desk.transcript(negated);
+    assert!(said.contains("within ±0.3") && !said.contains("relative"), "{said}");
     let estimate =
         serde_json::from_str::<serde_json::Value>(&line).unwrap()["probability"].as_f64();
     // The 1,000 claims all but exclude each other.

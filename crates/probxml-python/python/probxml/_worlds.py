@@ -29,7 +29,7 @@ class Outcome(Chance):
     keeps: tuple[str, ...]
     """The paths of the first three nodes that it keeps."""
     preview: str
-    """The start of their content."""
+    """The start of their content. For an event it is `true` or `false`."""
     answer: Chance
     """The probability of the answer if the choice falls this way."""
 
@@ -39,9 +39,9 @@ class Choice:
     """One random choice of a document."""
 
     kind: str
-    """`mux`, `exp` or `ind`. An `ind` makes one choice for each child."""
+    """`mux`, `exp`, `ind` or `event`. An `ind` makes one choice for each child."""
     path: str
-    """The path of the element whose children it chooses."""
+    """The path of the element whose children it chooses, or the name of the event."""
     expected_shift: float
     """How far the answer's probability moves, on average, when this choice is settled."""
     outcomes: tuple[Outcome, ...]

@@ -48,15 +48,16 @@ impl Task for FindAny<'_> {
         excerpt: Cow<'_, Document>,
     ) -> Result<(Probability, Hints)> {
         let Query { evaluator, options, .. } = self.query;
-        let any = match &self.accuracy {
-            Some(accuracy) => {
-                let share = accuracy.share_any_answer(at.number, at.count);
-                Findings::any_answer(&evaluator.estimate(&excerpt, &share, &options.evaluation)?)?
-            }
+        let share = self.accuracy.as_ref().map(|all| all.share_any_answer(at.number, at.count));
+        let estimates =
+            share.map(|share| evaluator.estimate(&excerpt, &share, &options.evaluation));
+        let estimates = estimates.transpose()?;
+        let any = match &estimates {
+            Some(estimates) => Findings::any_answer(estimates)?,
             None => evaluator.any_answer(&excerpt, &options.evaluation)?,
         };
         let hints = at.hints(self.query, &excerpt, !any.float().is_zero());
-        Ok((any, hints))
+        Ok((any, hints.with_estimates(estimates.as_ref())))
     }
 
     /// A plan gives the probabilities of single answers, which decide that of any only if there is

@@ -1,5 +1,6 @@
-//! Why a query found nothing.
+//! Why a query found nothing, and what kind of error its estimates have.
 
+use probxml_eval::Estimates;
 use probxml_model::{Document, NodeId};
 use probxml_xpath::{Axis, Query};
 
@@ -15,6 +16,8 @@ pub(super) struct Hints(Option<Gaps>);
 #[derive(Default)]
 struct Gaps {
     has_answers: bool,
+    /// Whether the error is relative in all the documents that were sampled, if any was.
+    is_relative: Option<bool>,
     /// Names of the query that no document has, each with the nearest name and its distance.
     missing: Vec<(String, Option<(usize, String)>)>,
     /// The first step of the query, and the root element that it does not match.
@@ -53,7 +56,19 @@ impl Hints {
             })
             .filter(|(first, root)| first != root && !wanted.contains(first))
             .map(|(first, root)| (first.to_owned(), root.to_owned()));
-        Hints(Some(Gaps { has_answers: false, missing, root }))
+        Hints(Some(Gaps { missing, root, ..Gaps::default() }))
+    }
+
+    pub(super) fn with_estimates(mut self, estimates: Option<&Estimates>) -> Self {
+        if let (Some(gaps), Some(estimates)) = (&mut self.0, estimates) {
+            gaps.is_relative = estimates.is_sampled().then(|| estimates.is_relative());
+        }
+        self
+    }
+
+    pub(super) fn on_estimates(&self) -> Option<Note> {
+        let text = "the error is relative: each estimate is within that share of its probability";
+        self.0.as_ref()?.is_relative?.then(|| Note::new(Level::Note, text))
     }
 
     pub(super) fn merge(&mut self, other: Hints) {
@@ -62,6 +77,7 @@ impl Hints {
             return;
         };
         ours.has_answers |= theirs.has_answers;
+        ours.is_relative = ours.is_relative.into_iter().chain(theirs.is_relative).min();
         ours.root.take_if(|_| theirs.root.is_none());
         ours.missing.retain_mut(|(name, nearest)| {
             let Some((_, other)) = theirs.missing.iter().find(|entry| entry.0 == *name) else {

@@ -76,14 +76,16 @@ impl Task for ListAnswers<'_> {
         excerpt: Cow<'_, Document>,
     ) -> Result<(Option<Batch>, Hints)> {
         let Query { evaluator, options, .. } = self.query;
-        let mut answers = match &self.accuracy {
-            Some(accuracy) => {
-                let share = accuracy.share(at.number, at.count);
-                Findings::answers(&evaluator.estimate(&excerpt, &share, &options.evaluation)?)?
-            }
+        let share = self.accuracy.as_ref().map(|all| all.share(at.number, at.count));
+        let estimates =
+            share.map(|share| evaluator.estimate(&excerpt, &share, &options.evaluation));
+        let estimates = estimates.transpose()?;
+        let mut answers = match &estimates {
+            Some(estimates) => Findings::answers(estimates)?,
             None => evaluator.answers(&excerpt, &options.evaluation)?,
         };
-        let hints = at.hints(self.query, &excerpt, !answers.is_empty());
+        let hints =
+            at.hints(self.query, &excerpt, !answers.is_empty()).with_estimates(estimates.as_ref());
         options.select(&mut answers);
         let document = match at.rest {
             Rest::Whole(source) if options.content != Content::Node => {

@@ -211,6 +211,7 @@ impl Query {
                 notes.add(Level::Note, Message::from(text).then(routes.why_not_used()));
             }
         }
+        notes.extend(hints.on_estimates());
         Ok((notes, hints))
     }
 
