@@ -74,7 +74,8 @@ pub struct Vocabulary {
 impl Transcript {
     /// What a search can find in it.
     pub fn vocabulary(&self) -> Result<Vocabulary> {
-        let mut pass = Listing { last_begun: vec![0; self.places.len()], ..Listing::default() };
+        let mut pass =
+            Listing { last_begun: vec![(0, 0); self.places.len()], ..Listing::default() };
         let mut states = vec![State { held: Held::default(), at: At::Between, weight: 1.0 }];
         for place in 0..self.places.len() {
             pass.place = place;
@@ -125,8 +126,10 @@ struct Found {
     weight: f64,
     /// The place and the [time](Listing::time) at which it ends.
     end: usize,
-    time: usize,
+    time: Time,
 }
+
+type Time = (usize, usize);
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum At {
@@ -150,10 +153,11 @@ struct State {
 #[derive(Default)]
 struct Listing {
     place: usize,
-    /// How many symbols have been read, in all readings. It rises along the text of every world.
-    time: usize,
+    /// The number of the stretch of text, and of the symbol in it. It rises along the text of every
+    /// world, and is the same for all the states that read one symbol.
+    time: Time,
     /// For each place, the last time at which a word began in it.
-    last_begun: Vec<usize>,
+    last_begun: Vec<Time>,
     speller: Speller,
     found: Vec<Found>,
 }
@@ -207,18 +211,16 @@ impl Listing {
         let symbols = std::mem::take(&mut self.speller.symbols);
         // Each with the number of symbols that it has read.
         let (mut next, mut forks) = (Some((state.at, 0)), Vec::new());
-        let start = self.time;
         while let Some((at, read)) = next.take().or_else(|| forks.pop()) {
             let Some(&(symbol, _)) = symbols.get(read) else {
                 out.push(State { held, at, weight });
                 continue;
             };
-            self.time = start + read + 1;
+            self.time.1 = read;
             let [own, fork] = self.step(at, weight, symbol, stretch.is_aside);
             next = own.map(|at| (at, read + 1));
             forks.extend(fork.map(|at| (at, read + 1)));
         }
-        self.time = start + symbols.len();
         self.speller.symbols = symbols;
     }
 }
@@ -227,6 +229,7 @@ impl Pass for Listing {
     type State = State;
 
     fn read(&mut self, states: &mut Vec<State>, stretch: Stretch<'_>) -> Result<()> {
+        self.time.0 += 1;
         for state in std::mem::take(states) {
             if let Some((also, _)) = stretch.also {
                 self.read_text(state.clone(), also, stretch, states);
