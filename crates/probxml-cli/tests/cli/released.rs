@@ -80,3 +80,17 @@ fn format_2_is_kept_up_to_date() {
     assert_eq!(hits("modelled.pxi"), hits("pages --model model.json"));
     assert_eq!(hits("--views lines").lines().count(), hits("pages").lines().count());
 }
+
+#[test]
+fn format_2_keeps_shared_events() {
+    let desk = Desk::new();
+    desk.ok("cp -R fixtures/released/2/* .");
+    assert_eq!(desk.ok("probxml convert family.pxi"), desk.ok("probxml convert family.xml"));
+    desk.ok("rm family.xml");
+    for source in ["family.pxi", "--views separate"] {
+        let weavers = desk.fractions(&format!("'//person[born=1841]/work/weaver' {source}"));
+        assert_eq!(weavers, ["28/125", "2/25"], "{source}");
+    }
+    let refusal = desk.transcript("probxml query '//person[born=1848]' --views entangled");
+    assert!(refusal.contains("the event parish") && refusal.ends_with("[exit 1]\n"), "{refusal}");
+}
