@@ -27,7 +27,7 @@ def spark(tmp_path_factory):
     assert not [p for p in started if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def pages(tmp_path_factory):
     folder = tmp_path_factory.mktemp("pages")
     write_pages(folder, PAGES, words=20, vocabulary=10)

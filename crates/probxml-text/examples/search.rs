@@ -1,4 +1,5 @@
-//! Searches one file of recognised text, and explains the best hit.
+//! Searches one file of recognised text, and explains the best hit. Without arguments, it does
+//! the same as this:
 //!
 //! ```text
 //! cargo run -p probxml-text --example search -- "harbour master" fixtures/transcripts/glyphs.page.xml
@@ -8,8 +9,9 @@ use probxml_text::{Search, SearchOptions, TranscriptReading};
 use probxml_xml::ReadOptions;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [query, file] = &arguments[..] else { return Err("give a query and a file".into()) };
+    let mut arguments = std::env::args().skip(1);
+    let query = arguments.next().unwrap_or("harbour master".into());
+    let file = arguments.next().unwrap_or("fixtures/transcripts/glyphs.page.xml".into());
 
     // Any of the formats becomes the same kind of transcript.
     let reading = TranscriptReading::from_bytes(&std::fs::read(file)?, &ReadOptions::new())?;

@@ -49,6 +49,11 @@ fn pages(bench: &Bench) -> usize {
     if bench.is_quick { 200 } else { 20_000 }
 }
 
+/// A hundredth of the pages has commoner words in their stead, so that each is found.
+fn ranks(bench: &Bench) -> [usize; 3] {
+    RANKS.map(|rank| if bench.is_quick { rank / 100 } else { rank })
+}
+
 pub(super) fn run(bench: &mut Bench) -> Result<()> {
     let archive = Archive::new(bench, pages(bench))?;
     let _ = fs::remove_file(&archive.index);
@@ -74,7 +79,7 @@ fn whole_processes(bench: &mut Bench, archive: &Archive) -> Result<()> {
         "Index, search ms",
     ];
     let (mut table, mut scans, mut gains) = (Table::new(&header), Vec::new(), Vec::new());
-    for (rank, word) in RANKS.map(|rank| (rank, word(rank))) {
+    for (rank, word) in ranks(bench).map(|rank| (rank, word(rank))) {
         let xpath = format!("//String[@CONTENT='{word}']");
         let (scan, query) =
             (bench.query("scan", &xpath).arg(folder), bench.query("query", &xpath).arg(index));
@@ -111,7 +116,7 @@ fn whole_processes(bench: &mut Bench, archive: &Archive) -> Result<()> {
             search,
         ]);
         scans.extend(pugixml.map(|theirs| times[0].over(theirs)));
-        if Some(&rank) == RANKS.last() {
+        if rank == ranks(bench)[2] {
             gains.extend(grep.iter().flat_map(|theirs| [1, 2].map(|run| theirs.over(&times[run]))));
         }
     }
@@ -148,7 +153,7 @@ fn top_ten(bench: &mut Bench, archive: &Archive) -> Result<()> {
     let Some(tantivy) = peers::tantivy()? else { return Ok(()) };
     let phrases =
         [(20, 30), (200, 300)].map(|(first, second)| format!("{} {}", word(first), word(second)));
-    let searches = [&RANKS.map(word)[..], &phrases].concat();
+    let searches = [&ranks(bench).map(word)[..], &phrases].concat();
     let folder = bench.work.join("tantivy");
     fs::create_dir(&folder)?;
     let script = workspace::root().join("xtask/peers/tantivy_top_ten.py");
