@@ -35,6 +35,7 @@ pub(crate) fn run() -> Result<()> {
     }
     execute(Command::new("git").args(["clone", "--quiet"]).arg(root()).arg(scratch.checkout()))?;
 
+    forget_own_crates()?;
     scratch.check_command("cargo install --git", &scratch.install_from_git()?)?;
     scratch.check_command("the packaged crates", &scratch.build_from_archives()?)?;
 
@@ -49,6 +50,20 @@ pub(crate) fn run() -> Result<()> {
     pip.arg("--no-cache-dir").env("MATURIN_PEP517_ARGS", "--profile=dev");
     execute(cheaply(&mut pip).current_dir(scratch.0))?;
     scratch.check_python("pip install git+…", &python)
+}
+
+/// `cargo install --git` would take what an earlier check built from another commit for fresh.
+fn forget_own_crates() -> Result<()> {
+    let Ok(built) = fs::read_dir(target().join("packages/debug/.fingerprint")) else {
+        return Ok(());
+    };
+    for entry in built {
+        let entry = entry?;
+        if entry.file_name().to_string_lossy().starts_with("probxml") {
+            fs::remove_dir_all(entry.path())?;
+        }
+    }
+    Ok(())
 }
 
 /// All builds share a target folder, and so their dependencies. Optimising would prove no more.
