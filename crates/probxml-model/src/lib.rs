@@ -35,6 +35,8 @@ mod events;
 mod excerpt;
 mod float;
 mod fraction;
+#[doc(hidden)]
+pub mod interrupt;
 mod location;
 mod names;
 mod probability;

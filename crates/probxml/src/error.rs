@@ -35,6 +35,8 @@ pub enum ErrorKind {
     StateBudget,
     /// Another stated limit was reached.
     Limit,
+    /// The call was stopped by an [`Interrupt`](crate::Interrupt).
+    Interrupted,
 }
 
 /// An error with its place. It displays as `file:line:column: message`, with the parts that apply.

@@ -43,6 +43,7 @@ mod files;
 mod gather;
 mod indexing;
 mod input;
+mod interrupt;
 mod message;
 mod metadata;
 mod model_text;
@@ -82,6 +83,7 @@ pub use document::Document;
 pub use error::{Error, ErrorKind, Result};
 pub use explain::{Choice, Explanation, Outcome};
 pub use indexing::IndexReport;
+pub use interrupt::Interrupt;
 pub use message::Control;
 pub use notes::{Level, Note};
 #[cfg(feature = "search")]

@@ -54,6 +54,7 @@ impl Scanner {
             let last_markup = (!is_last).then(|| last_markup(input));
             let mut at = start;
             while at < input.len() {
+                probxml_model::interrupt::checkpoint();
                 let Scanned { mut tape, text, fault, .. } = pipeline.chunk_from(at, call_helpers);
                 let covered = at + tape.tokens.last().map_or(0, |token| token.end as usize);
                 let may_hold_brackets = || matches!(input[covered..], [b'<', b'!' | b'?', ..]);
