@@ -265,6 +265,7 @@ fn any_exactly(probabilities: &[&Fraction]) -> Result<Fraction, EvalError> {
     };
     let mut stack = Vec::<Fraction>::new();
     for probability in probabilities {
+        probxml_model::interrupt::checkpoint();
         let mut none = probability.complement();
         while let Some(below) = stack.pop_if(|below| 2 * none.bits() >= below.bits()) {
             none = times(&below, &none)?;

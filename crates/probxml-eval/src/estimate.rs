@@ -121,6 +121,7 @@ impl Evaluator {
             'samples: for number in (thread as u64..cost.samples).step_by(threads) {
                 let mut rng = generator(seed, number);
                 for _ in 0..MAX_DRAWS {
+                    probxml_model::interrupt::checkpoint();
                     let world = run.trace(Some(&mut rng))?.world(document);
                     let Some(answers) = in_world.select(&world, budget)? else {
                         budget.spend(cost.nodes_each)?;

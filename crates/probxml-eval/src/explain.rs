@@ -155,6 +155,7 @@ impl Evaluator {
         ids.dedup();
         let mut choices = Vec::new();
         for id in ids {
+            probxml_model::interrupt::checkpoint();
             let outcomes = id.outcomes(document).into_iter().enumerate();
             let settlements = outcomes.filter_map(|(index, (chance, kept, happens))| {
                 let joint = joint_by_choice.get(id).map_or(&joint, |each| &each[index]);

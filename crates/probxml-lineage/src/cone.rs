@@ -28,6 +28,7 @@ impl Circuit {
 
     /// It sweeps over the whole circuit, and needs no hashing.
     fn large_cone(&self, roots: &[Formula]) -> Cone {
+        probxml_model::interrupt::checkpoint();
         let mut places = vec![0u32; self.gate_count()];
         roots.iter().for_each(|root| places[root.index()] = 1);
         for gate in (0..places.len()).rev() {

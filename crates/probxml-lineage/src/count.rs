@@ -71,6 +71,7 @@ fn count_large<W: Weight>(cone: Cone, limits: &Limits) -> Result<Vec<W>, CountEr
 
 /// The probability that all the roots hold, unless too many variables are repeated.
 fn count_small<W: Weight>(Cone { mut circuit, roots, .. }: Cone) -> Option<W> {
+    probxml_model::interrupt::checkpoint();
     let root = circuit.and(roots);
     let mut paths = vec![0u8; circuit.gate_count()];
     paths[root.index()] = 1;

@@ -36,6 +36,7 @@ impl Circuit {
             _ => probability.to_float().to_string(),
         };
         for (own, gate) in gates() {
+            probxml_model::interrupt::checkpoint();
             let (mut yes, mut no) = ("1".to_owned(), "1".to_owned());
             if let Gate::Variable(number) = gate {
                 if let Some(text) = describe(cone.originals[number]) {
@@ -47,6 +48,7 @@ impl Circuit {
             writeln!(out, "c p weight {own} {yes} 0\nc p weight {} {no} 0", -own)?;
         }
         for (own, gate) in gates() {
+            probxml_model::interrupt::checkpoint();
             let Gate::And(inputs) = gate else { continue };
             inputs.iter().try_for_each(|&input| writeln!(out, "{} {} 0", -own, literal(input)))?;
             inputs.iter().try_for_each(|&input| write!(out, "{} ", literal(!input)))?;

@@ -73,6 +73,7 @@ impl Circuit {
         let scale = cover.as_ref().map_or(Float::ONE, |cover| cover.total.min(Float::ONE));
         let (wanted, mut successes, mut trials) = (accuracy.successes(), 0, 0);
         while successes < wanted {
+            probxml_model::interrupt::checkpoint();
             world.forget();
             trials += 1;
             successes += u64::from(match &cover {

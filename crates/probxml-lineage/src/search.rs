@@ -87,6 +87,7 @@ impl<'a, W: Weight> Search<'a, W> {
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), CountError> {
+        probxml_model::interrupt::checkpoint();
         self.steps_left = self.steps_left.checked_sub(steps as u64).ok_or(CountError::Steps)?;
         Ok(())
     }

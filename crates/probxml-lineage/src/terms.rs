@@ -26,6 +26,7 @@ pub(crate) fn expand(circuit: &Circuit, root: Formula) -> Option<Vec<Term>> {
     }
     let mut work = 0;
     for (gate, value) in (0..circuit.gate_count()).flat_map(|gate| [(gate, 0), (gate, 1)]) {
+        probxml_model::interrupt::checkpoint();
         if readers[gate][value] == 0 {
             continue;
         }

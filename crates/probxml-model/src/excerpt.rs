@@ -199,6 +199,7 @@ impl Document {
         all.sort();
         let mut open_origins = Vec::new();
         for same in all.chunk_by(|a, b| a.0 == b.0) {
+            crate::interrupt::checkpoint();
             let (origin, source, node) = same[0];
             let from = excerpts[source];
             let parent = from.parent(node).map(|parent| from.origin(parent));
@@ -226,6 +227,7 @@ impl Document {
         copier.builder.open_element(root);
         let (mut copies, mut outer, mut outer_copy) = (Vec::new(), 0..0, 0);
         for &top in nodes {
+            crate::interrupt::checkpoint();
             if !outer.contains(&top.index()) {
                 let needs_element = self.kind(top) == Kind::Attribute;
                 if needs_element {

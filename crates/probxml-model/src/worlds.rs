@@ -52,6 +52,7 @@ impl Iterator for Worlds<'_> {
     type Item = World;
 
     fn next(&mut self) -> Option<World> {
+        crate::interrupt::checkpoint();
         if self.done {
             return None;
         }

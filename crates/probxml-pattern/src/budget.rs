@@ -27,6 +27,7 @@ impl Budget {
 
     /// Takes `steps` from the budget, or fails if fewer are left. A search of your own calls this.
     pub fn spend(&mut self, steps: usize) -> Result<(), PatternError> {
+        crate::interrupt::checkpoint();
         let left = self.left.checked_sub(steps as u64);
         self.left = left.unwrap_or(0);
         left.map(drop).ok_or(PatternError::OutOfBudget(self.granted))

@@ -26,6 +26,8 @@ mod ends;
 mod error;
 mod independence;
 mod interleaving;
+#[doc(hidden)]
+pub mod interrupt;
 mod intersection;
 mod labels;
 mod mapping;

@@ -26,6 +26,7 @@ fn subtract(
     other: &Sum,
     budget: &mut Budget,
 ) -> Result<(), PatternError> {
+    probxml_pattern::interrupt::checkpoint();
     for (&index, coefficient) in other {
         let old = sum.remove(&index).unwrap_or_else(Rational::zero);
         let new = old - amount.clone() * coefficient.clone();

@@ -68,6 +68,7 @@ impl Factors {
         let mut groups: Vec<Vec<Piece>> = Vec::new();
         for (member, whole) in patterns.iter().enumerate() {
             for depths in cut(whole) {
+                probxml_pattern::interrupt::checkpoint();
                 let pattern = whole.keep_predicates_at(|depth| depths.contains(&depth));
                 budget.spend(pattern.size())?;
                 let Some(number) = self.number(&pattern) else { continue };

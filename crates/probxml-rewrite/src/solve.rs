@@ -34,6 +34,7 @@ pub(crate) fn solve<'a>(
 ) -> Result<Solved<'a>, PatternError> {
     let (mut rows, mut goal, mut basis) = (Basis::new(), Row::new(target, &[]), Vec::new());
     for equation in equations {
+        probxml_pattern::interrupt::checkpoint();
         if rows.add(equation.1, &mut goal, budget)? {
             basis.push(equation);
         }

@@ -166,6 +166,7 @@ impl<'a> Chooser<'a> {
         let mut chosen: Vec<usize> = Vec::new();
         // Each round lowers the total cost, and the cap keeps the rounds few.
         for _ in 0..2 * self.queries.len() {
+            probxml_pattern::interrupt::checkpoint();
             let (costs, plans) = self.plan_all(&chosen);
             retain_used(&mut chosen, &plans);
             let left = budget - chosen.iter().filter_map(|&c| self.candidates[c].size).sum::<u64>();

@@ -75,6 +75,7 @@ impl<'a> Blocks<'a> {
             return Err(Damage::at(range.start.min(self.end), "a reference leaves the file"));
         }
         for block in range.start / BLOCK_LEN..range.end.div_ceil(BLOCK_LEN) {
+            probxml_model::interrupt::checkpoint();
             if self.passed[block].load(Ordering::Relaxed) {
                 continue;
             }

@@ -25,6 +25,7 @@ pub(crate) fn encode(document: &Document) -> Result<(Vec<u8>, Vec<u8>), Error> {
     let mut rows = Vec::new();
     varint::put(&mut head, clusters.lists.len() as u64);
     for (index, List { key, nodes, .. }) in clusters.lists.iter().enumerate() {
+        probxml_model::interrupt::checkpoint();
         let kind = KINDS.iter().position(|&kind| kind == key.kind);
         let unknown =
             Error::InvalidArgument("the document has a kind of node that no file can hold");
@@ -69,6 +70,7 @@ fn write_names(document: &Document, head: &mut Vec<u8>) {
 fn runs(document: &Document) -> Vec<[u64; 2]> {
     let mut runs: Vec<[u64; 2]> = Vec::new();
     for node in document.nodes() {
+        probxml_model::interrupt::checkpoint();
         let (index, origin) = (node.index() as u64, u64::from(document.origin(node)));
         if runs.last().is_none_or(|run| run[1] + (index - run[0]) != origin) {
             runs.push([index, origin]);
@@ -115,6 +117,7 @@ impl Clusters {
         places.push(Place { list: 0, hint: 0, owner: root });
         let mut by_key: FxHashMap<Key, u32> = FxHashMap::default();
         for node in document.nodes().skip(1) {
+            probxml_model::interrupt::checkpoint();
             let parent = document.parent(node).unwrap_or(root);
             let is_owner = document.kind(parent) == Kind::Element;
             let owner = if is_owner { parent } else { places[parent.index()].owner };

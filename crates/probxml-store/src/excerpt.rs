@@ -104,6 +104,7 @@ impl<'a> Excerpt<'a> {
     /// Copies a node and its missing ancestors. An index that was passed is taken as copied.
     #[inline]
     fn include(&mut self, index: usize) -> Decoded<()> {
+        probxml_model::interrupt::checkpoint();
         if index < self.copied {
             return Ok(());
         }

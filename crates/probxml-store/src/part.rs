@@ -179,6 +179,7 @@ fn verify_lists(blocks: Blocks, schema: &Schema, document: &Document) -> Decoded
     // Loading found every node in a row of its own, so each row is one of the document's nodes.
     let mut list_of = vec![None; document.node_count()];
     for (number, list) in schema.lists.iter().enumerate() {
+        probxml_model::interrupt::checkpoint();
         let mut previous = None;
         for row in (0..list.nodes.len()).map(list.nodes.rows(blocks)?) {
             let index = row.index();

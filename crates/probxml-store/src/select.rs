@@ -108,6 +108,7 @@ fn strike(
     first: usize,
     keep: impl Fn(usize) -> Decoded<bool>,
 ) -> Decoded<usize> {
+    probxml_model::interrupt::checkpoint();
     let mut count = 0;
     for (at, word) in words.iter_mut().enumerate() {
         let mut struck = 0;

@@ -109,6 +109,7 @@ impl<W: Write> Writer<W> {
 
     fn write_blocks(&mut self, bytes: &[u8]) -> io::Result<()> {
         for block in bytes.chunks(BLOCK_LEN) {
+            probxml_model::interrupt::checkpoint();
             let checksum = block_checksum(self.checksums.len() / 8, block);
             self.checksums.extend(checksum.to_le_bytes());
         }

@@ -164,6 +164,7 @@ fn join(members: &[Found<'_>], product: &Product) -> Result<Values, ViewError> {
     let shortest = lists.iter().copied().min_by_key(|list| list.len()).unwrap_or_default();
     let (mut answers, mut values) = (Vec::new(), Vec::new());
     for &(origin, _) in shortest {
+        probxml_model::interrupt::checkpoint();
         values.clear();
         for list in &mut lists {
             *list = &list[list.iter().take_while(|entry| entry.0 < origin).count()..];
@@ -224,6 +225,7 @@ fn divide(
     let quotient = Product::new(&[(1, 1), (-1, 1)])?;
     let (mut divided, mut failed, mut first_error) = (Vec::new(), Vec::new(), None);
     for (node, weight) in results {
+        probxml_model::interrupt::checkpoint();
         let by_zero = ViewError::Inconsistent("it divides by a probability of 0");
         let own = divisors.next_if(|divisor| divisor.0 == node).ok_or(by_zero);
         match own.and_then(|(_, own)| quotient.of(&[&weight, &own])) {

@@ -40,6 +40,7 @@ pub(crate) fn entanglement(document: &Document, results: &[NodeId]) -> Entanglem
     let mut outermost: Vec<Range<usize>> = results.iter().map(|&n| subtree(document, n)).collect();
     outermost.dedup_by(|later, outer| later.start < outer.end);
     for (name, nodes) in &shared {
+        probxml_model::interrupt::checkpoint();
         for tied in tied_paths(document, nodes).into_iter().filter(|range| !range.is_empty()) {
             let next = results.get(results.partition_point(|node| node.index() < tied.start));
             if next.is_some_and(|node| node.index() < tied.end) {

@@ -80,6 +80,7 @@ fn content_size(document: &model::Document, definition: &xpath::Query) -> Result
     let results = Evaluator::new(definition)?.answers(document, &Default::default())?;
     let (mut nodes, mut values, mut covered) = (0, 0, 0);
     for (result, _) in results {
+        probxml_model::interrupt::checkpoint();
         for node in document.subtree(result).skip(covered.max(result.index()) - result.index()) {
             nodes += 1;
             values += document.value(node).map_or(0, str::len) as u64;

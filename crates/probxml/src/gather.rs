@@ -50,6 +50,7 @@ pub(crate) fn documents_with(
     let (files, mut documents) = (files(inputs, gathering, notes), Vec::new());
     let is_few = files.len() <= FEW_NAMED;
     for file in files {
+        probxml_model::interrupt::checkpoint();
         let looks_like_xml =
             file.path().and_then(Path::file_name).is_some_and(listing::is_named_like_xml);
         let collection = (is_few || !looks_like_xml).then(|| collection(&file)).flatten();
@@ -71,6 +72,7 @@ pub(crate) fn documents_with(
 pub(crate) fn files(inputs: &[Input], gathering: &Gathering<'_>, notes: &mut Notes) -> Vec<Input> {
     let mut files = Vec::new();
     for input in inputs {
+        probxml_model::interrupt::checkpoint();
         let (found, skipped, place) = match input.path() {
             Some(folder) if folder.is_dir() => {
                 let listing = listing::list(folder);

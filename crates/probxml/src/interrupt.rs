@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use probxml_model::interrupt::{Signal, Stopped, checkpoint, is_raised};
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use xxhash_rust::xxh3::{Xxh3, xxh3_128_with_seed};
 
 use crate::{Error, ErrorKind, Result};
 
@@ -159,6 +160,7 @@ impl Pool {
     }
 
     fn start(asked_threads: usize) -> Result<Pool> {
+        probxml_pattern::interrupt::set_checkpoint(checkpoint);
         let signal = Arc::<Signal>::default();
         let obeyed = signal.clone();
         let threads = ThreadPoolBuilder::new()
@@ -189,5 +191,48 @@ impl Pool {
             std::mem::forget(std::mem::take(&mut *idle));
         }
         Some(idle)
+    }
+}
+
+/// Passes a checkpoint before each piece that it reads.
+#[cfg(feature = "collections")]
+pub(crate) struct Stoppable<R>(pub(crate) R);
+
+#[cfg(feature = "collections")]
+impl<R: std::io::Read> std::io::Read for Stoppable<R> {
+    fn read(&mut self, into: &mut [u8]) -> std::io::Result<usize> {
+        checkpoint();
+        let length = into.len().min(1 << 17);
+        self.0.read(&mut into[..length])
+    }
+}
+
+/// The bytes that are hashed between two checkpoints.
+const HASHED_PIECE: usize = 1 << 22;
+
+/// XXH3, with checkpoints. The seed 0 is its default.
+pub(crate) fn hash(bytes: &[u8], seed: u64) -> u128 {
+    if bytes.len() <= HASHED_PIECE {
+        return xxh3_128_with_seed(bytes, seed);
+    }
+    let mut hasher = Xxh3::with_seed(seed);
+    for piece in bytes.chunks(HASHED_PIECE) {
+        checkpoint();
+        hasher.update(piece);
+    }
+    hasher.digest128()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hashing_in_pieces_gives_the_hash_that_stored_files_have() {
+        for length in [3, 200, 5000, HASHED_PIECE + 1, 2 * HASHED_PIECE] {
+            let bytes = Vec::from_iter((0..length).map(|at| (at % 251) as u8));
+            assert_eq!(hash(&bytes, 0), xxhash_rust::xxh3::xxh3_128(&bytes));
+            assert_eq!(hash(&bytes, 7), xxh3_128_with_seed(&bytes, 7));
+        }
     }
 }

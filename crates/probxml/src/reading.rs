@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use probxml_model::{Document, Projection};
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::{xxh3_64, xxh3_128_with_seed};
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::message::{Control, Message};
 use crate::model_text::ModelText;
@@ -184,7 +184,7 @@ impl Reader {
 
     /// Identifies the p-document that these bytes are read as.
     pub(crate) fn fingerprint(&self, bytes: &[u8]) -> u128 {
-        xxh3_128_with_seed(bytes, self.seed)
+        crate::interrupt::hash(bytes, self.seed)
     }
 
     /// The document, whole or projected, and what there is to say of it. Remarks call it `name`.

@@ -50,6 +50,7 @@ pub(crate) enum Evidence {
 
 impl Evidence {
     pub(crate) fn of(input: &Input) -> Self {
+        probxml_model::interrupt::checkpoint();
         let made = |store: Store| source_of_index(&store, input.path()).ok();
         match input {
             Input::Path(path) => {

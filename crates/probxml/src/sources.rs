@@ -150,6 +150,7 @@ impl Sources {
     ) -> Result<()> {
         let (done, mut start, mut most) = (AtomicU64::new(0), 0, first.clamp(1, ROUND_FILES));
         let work = |index: usize| {
+            probxml_model::interrupt::checkpoint();
             let result = work(index, &jobs[index]);
             if let Some(report) = &self.progress {
                 report(done.fetch_add(1, Ordering::Relaxed) + 1, jobs.len() as u64);

@@ -135,6 +135,7 @@ impl<'a> Upkeep<'a> {
         }
         let has_moved = earlier.as_ref().is_some_and(|earlier| earlier.has_moved);
         let plan = |input: Input| {
+            probxml_model::interrupt::checkpoint();
             let name = sources.name_of(&input);
             let (file, inner) = if old.is_empty() { (None, None) } else { input.outer_file() };
             let (path, inner) = (file.map(spell), inner.unwrap_or_default());

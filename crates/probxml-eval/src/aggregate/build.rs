@@ -51,6 +51,7 @@ impl<'s, 'a> Builder<'s, 'a> {
     pub(super) fn build(mut self) -> Built<Circuit> {
         let document = self.document;
         for node in document.nodes().rev().filter(|&node| !is_transparent(document, node)) {
+            probxml_model::interrupt::checkpoint();
             let forest = match document.kind(node) {
                 Kind::Element | Kind::Attribute | Kind::Text => {
                     self.content(node)?.map(|children| self.gates.node(node, children))?

@@ -75,6 +75,7 @@ impl Chance for f64 {
         };
         let (rows, columns) = (spread(short, 0), spread(long, 3));
         for (block, rows) in rows.chunks_exact(4).enumerate() {
+            probxml_model::interrupt::checkpoint();
             let length = (columns.len() - 3).min(sums.len() - 4 * block);
             let sums = &mut sums[4 * block..][..length];
             let [a, b, c, d] = [3, 2, 1, 0].map(|shift| &columns[shift..][..length]);

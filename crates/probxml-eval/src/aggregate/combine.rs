@@ -108,6 +108,7 @@ impl Process for Chain<'_> {
             let mut next = Vec::new();
             next.resize_with(step.iter().map(|way| way.to + 1).max().unwrap_or(0), || None);
             for way in step {
+                probxml_model::interrupt::checkpoint();
                 let Some(Some(from)) = states.get(way.from) else { continue };
                 let chance = A::Weight::from_probability(&way.probability).ok_or(NOT_EXACT)?;
                 let gain = algebra.single(way.count.into());

@@ -53,6 +53,7 @@ impl Plan {
         let mut sets = vec![NONE; gates.len()];
         sets[root] = planner.sets.intern(vec![planner.contexts.intern(at_root)]);
         for (index, gate) in gates.iter().enumerate().rev() {
+            probxml_model::interrupt::checkpoint();
             if sets[index] != NONE {
                 let below = planner.split(gate.table, sets[index])?;
                 for (input, set) in gate.inputs().zip(below) {
@@ -63,6 +64,7 @@ impl Plan {
         let (mut kernels, mut known) = (Vec::new(), FxHashMap::default());
         let (mut kernel_of, mut terms) = (vec![NONE; gates.len()], 0usize);
         for (index, gate) in gates.iter().enumerate().filter(|(index, _)| sets[*index] != NONE) {
+            probxml_model::interrupt::checkpoint();
             let below = gate.inputs.map(|input| sets.get(input as usize).copied().unwrap_or(NONE));
             let key = (gate.table, sets[index], below);
             kernel_of[index] = match known.get(&key) {

@@ -35,6 +35,7 @@ impl<W: Semiring> Flows<W> {
         };
         let used = (0..gates.len()).filter_map(|gate| Some((gate, run.plan.kernel(gate)?)));
         for (index, kernel) in used.clone() {
+            probxml_model::interrupt::checkpoint();
             for term in &kernel.terms {
                 let [left, right] = flows.factors(run, &gates[index], kernel.operation, term);
                 add(
@@ -47,6 +48,7 @@ impl<W: Semiring> Flows<W> {
             flows.outside[flows.starts[run.circuit.root as usize] + slot] = W::one();
         }
         for (index, kernel) in used.rev() {
+            probxml_model::interrupt::checkpoint();
             for term in &kernel.terms {
                 let factors = flows.factors(run, &gates[index], kernel.operation, term);
                 for side in [0, 1] {

@@ -26,6 +26,7 @@ impl Process for Table {
         let law = |lists: &BTreeMap<Vec<Decimal>, Fraction>| {
             let mut all = None;
             for (values, probability) in lists {
+                probxml_model::interrupt::checkpoint();
                 let singles = values.iter().map(|&value| algebra.single(value)).collect();
                 Worlds::add(&mut all, A::Weight::of(probability), algebra.all(singles), algebra);
             }
@@ -60,6 +61,7 @@ impl Aggregator {
         let (answers, mut found) =
             (self.answers.answers(document, options)?, Aggregated::of(Vec::new()));
         for &(top, _) in tops {
+            probxml_model::interrupt::checkpoint();
             let mut terms = Vec::new();
             for (node, probability) in below(document, top, &answers, |answer| answer.0) {
                 let value = self.value(document, *node, &mut found, options)?;

@@ -80,6 +80,7 @@ impl Run<'_> {
         let (mut registers, mut free) = (Vec::<Slots<A>>::new(), Vec::new());
         let (mut register_of, mut slots) = (vec![NONE; uses.len()], Slots::<A>::new());
         for index in order.into_iter().map(|index| index as usize) {
+            probxml_model::interrupt::checkpoint();
             let gate = &self.circuit.gates[index];
             let kernel = self.plan.kernel(index).expect("the root uses the inputs of what it uses");
             slots.clear();
@@ -168,6 +169,7 @@ impl Run<'_> {
         })?;
         let mut unselected = flows.without(self, groups);
         for (gate, group) in sites() {
+            probxml_model::interrupt::checkpoint();
             unselected[group] = unselected[group].plus(&flows.not_a_group(self, gate));
         }
         for (result, weight) in results.iter_mut().zip(unselected) {

@@ -172,6 +172,7 @@ impl<'a> Shapes<'a> {
         self.spend(all(left) * right.plain.len() + left.plain.len() * right.marked.len())?;
         let (tracks, mut draft) = (&mut self.tracks, Draft::default());
         for first in &left.plain {
+            probxml_model::interrupt::checkpoint();
             for second in &right.plain {
                 draft.plain.push(each(tracks, |track, at| track.join(first[at], second[at])));
             }

@@ -92,6 +92,7 @@ impl<T: Chance> Sums<T> {
         let mut sums: SmallVec<[T; 32]> = smallvec![T::ZERO; cells + 1];
         if !(is_dense && T::convolve_dense(short, long, &mut sums)) {
             for (units, chance) in short {
+                probxml_model::interrupt::checkpoint();
                 let sums = &mut sums[(units - short[0].0) as usize..];
                 for (other, factor) in long {
                     sums[(other - long[0].0) as usize].add_product(chance, factor);
@@ -114,6 +115,7 @@ impl<T: Chance> Sums<T> {
         self.spend((short.len() * long.len()).saturating_mul(cost + 4 * ENTRY))?;
         let mut sums = rustc_hash::FxHashMap::<i128, T>::default();
         for (units, chance) in short {
+            probxml_model::interrupt::checkpoint();
             for (other, factor) in long {
                 sums.entry(units + other).or_insert(T::ZERO).add_product(chance, factor);
             }

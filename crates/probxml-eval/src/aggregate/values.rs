@@ -90,6 +90,7 @@ impl<'a> Texts<'a> {
         elements.peek()?;
         let mut is_read = vec![false; document.node_count()];
         for &element in elements {
+            probxml_model::interrupt::checkpoint();
             if !is_read[element.index()] {
                 is_read[element.index()..document.subtree_end(element)].fill(true);
             }

@@ -19,6 +19,7 @@ impl<A: Analysis, W: Semiring> Fold<'_, A, W> {
         // By node: the weight of the accepted worlds that lack it. Its parent's is added on arrival.
         let mut absent = vec![W::zero(); document.node_count()];
         for node in document.nodes() {
+            probxml_model::interrupt::checkpoint();
             if let Some(parent) = document.parent(node) {
                 absent[node.index()] = absent[node.index()].plus(&absent[parent.index()]);
             }

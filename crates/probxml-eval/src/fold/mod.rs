@@ -169,6 +169,7 @@ impl<'a, A: Analysis, W: Semiring> Fold<'a, A, W> {
         let options = options.clone();
         let mut fold = Fold { document, options, analysis, entries, ends, combined: 0, stored: 0 };
         for node in document.nodes().rev() {
+            probxml_model::interrupt::checkpoint();
             if !is_transparent(document, node) {
                 let distribution = fold.summarise(node)?;
                 fold.stored += if distribution.len() > LARGE { distribution.len() } else { 0 };
@@ -267,6 +268,7 @@ impl<'a, A: Analysis, W: Semiring> Fold<'a, A, W> {
             return Err(EvalError::StateBudget(self.options.state_budget));
         }
         for (key, weight) in prefix.iter() {
+            probxml_model::interrupt::checkpoint();
             for variant in &variants {
                 if let Some(joined) = self.join(key, &variant.key) {
                     longer.add(joined, weight.times(&variant.weight));

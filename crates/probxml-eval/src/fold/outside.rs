@@ -69,6 +69,7 @@ impl<A: Analysis, W: Semiring> Fold<'_, A, W> {
         }
         self.combined = 0;
         for node in self.document.nodes() {
+            probxml_model::interrupt::checkpoint();
             let range = self.range(node);
             // A node with a single summary holds no choice that matters.
             if is_marked || range.len() > 1 {
@@ -147,6 +148,7 @@ impl<A: Analysis, W: Semiring> Fold<'_, A, W> {
             let (variants, mut before) = (self.variants(part), vec![W::zero(); shorter.len()]);
             let (mut if_kept, mut if_dropped) = (W::zero(), W::zero());
             for variant in &variants {
+                probxml_model::interrupt::checkpoint();
                 let mut outside = W::zero();
                 for ((key, weight), before) in shorter.iter().zip(&mut before) {
                     if (key.1 || variant.key.1) != descent.is_marked {

@@ -37,6 +37,7 @@ impl<A: Analysis, W: Semiring> Fold<'_, A, W> {
         });
         picker.pending.extend(pick(&mut picker.rng, accepted).map(|entry| (NodeId::ROOT, entry)));
         while let Some((node, entry)) = picker.pending.pop() {
+            probxml_model::interrupt::checkpoint();
             // These products were counted on the way up, and any number of samples may repeat them.
             self.combined = 0;
             picker.trace.kept[node.index()] = true;

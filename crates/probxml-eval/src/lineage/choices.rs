@@ -33,6 +33,7 @@ impl<'a> Choices<'a> {
     pub(crate) fn new(document: &'a Document) -> Self {
         let mut uncertain: Vec<NodeId> = Vec::with_capacity(document.node_count());
         for node in document.nodes() {
+            probxml_model::interrupt::checkpoint();
             let is_sure =
                 |&parent: &NodeId| matches!(document.kind(parent), Kind::Element | Kind::Det);
             uncertain

@@ -100,6 +100,7 @@ impl<'a, W: Weight> Counting<'a, W> {
         }
         let mut sums = Vec::new();
         for case in 0..1 << events.len() {
+            probxml_model::interrupt::checkpoint();
             let happens =
                 |event: usize| events.binary_search(&event).ok().map(|bit| case >> bit & 1 == 1);
             let chance = events.iter().fold(W::one(), |chance, &event| {

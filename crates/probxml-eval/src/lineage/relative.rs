@@ -46,6 +46,7 @@ impl Lineage {
             let (circuit, seed) = (&self.circuit, wanted.seed);
             let mut estimator = Estimator { circuit, accuracy, limits, budget, seed, trials };
             for &formula in &formulas {
+                probxml_model::interrupt::checkpoint();
                 joint.push(estimator.both(formula, self.evidence)?);
             }
             trials = estimator.trials;

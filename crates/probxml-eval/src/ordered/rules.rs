@@ -75,6 +75,7 @@ impl Rules {
         let (mut roots, mut known) = (roots.peekable(), FxHashMap::default());
         let mut of_node = Vec::with_capacity(document.node_count());
         for node in document.nodes() {
+            probxml_model::interrupt::checkpoint();
             let above = document.parent(node).map_or(of_document, |parent| of_node[parent.index()]);
             let (kind, is_root) = (document.kind(node), roots.next_if_eq(&node).is_some());
             let key = (planner.rules.rules[above].below, is_root, kind, document.name_id(node));

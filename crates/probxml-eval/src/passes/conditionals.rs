@@ -18,6 +18,7 @@ impl<W: Weight> Scope<'_, W> {
         let mut found = Conditionals::new();
         let mut pending = vec![(NodeId::ROOT, self.start()?)];
         while let Some((node, mut measure)) = pending.pop() {
+            probxml_model::interrupt::checkpoint();
             if slots.get(node).is_certain() || measure.is_empty() {
                 continue;
             }

@@ -76,6 +76,7 @@ impl<W: Weight> Scope<'_, W> {
         pending: &mut Vec<Visit<W>>,
         answers: &mut Vec<(NodeId, W)>,
     ) -> Bounded<()> {
+        probxml_model::interrupt::checkpoint();
         let (document, slots) = (self.run.document, self.slots);
         let (kind, transition) = (document.kind(node), slots.get(node).transition);
         let (starts, end) = (self.run.starts_from(node.index()), document.subtree_end(node));

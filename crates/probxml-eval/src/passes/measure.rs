@@ -107,6 +107,7 @@ impl<'a, W: Weight> Scope<'a, W> {
         let (mut others, mut witnesses, mut silent) =
             (Factors::new(), Factors::new(), Factors::new());
         for factor in factors {
+            probxml_model::interrupt::checkpoint();
             match (is_wanted(factor), self.slots.is_silent(factor)) {
                 (false, true) => {}
                 (false, false) => others.push(factor),

@@ -39,6 +39,7 @@ impl<W: Weight> Scope<'_, W> {
         let goal = tracer.pick(accepted);
         tracer.pending.push((NodeId::ROOT, goal));
         while let Some((node, goal)) = tracer.pending.pop() {
+            probxml_model::interrupt::checkpoint();
             tracer.visit(node, goal)?;
         }
         Ok(tracer.trace)

@@ -61,6 +61,7 @@ impl<W: Weight> Run<'_, W> {
         slots: &mut [Slot<W>],
         mut tasks: Option<&mut Vec<Task>>,
     ) -> Bounded<Vec<NodeId>> {
+        probxml_model::interrupt::checkpoint();
         let (document, grain) = (self.document, self.options.grain);
         let (at_root, mut starts) = (worker.start()?.0, self.starts_from(range.start));
         let (mut seen, mut open) = (Vec::new(), Vec::<(usize, Context)>::new());
@@ -115,6 +116,7 @@ impl<W: Weight> Run<'_, W> {
         first: usize,
     ) -> Bounded<()> {
         for &node in nodes.iter().rev() {
+            probxml_model::interrupt::checkpoint();
             slots[node.index() - first] =
                 self.summarise(worker, Slots::new(self.document, slots, first), node)?;
         }
@@ -194,6 +196,7 @@ impl<W: Weight> Run<'_, W> {
         // What the factors still to come can add, last first; made when first needed.
         let (mut open, mut merge_above) = (Vec::new(), MERGE_ABOVE);
         while let Some(factor) = factors.next() {
+            probxml_model::interrupt::checkpoint();
             inner = self.convolve(worker, &inner, &slots.states(factor))?;
             open.pop();
             if inner.len() > merge_above {

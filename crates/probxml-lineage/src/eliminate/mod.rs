@@ -47,6 +47,7 @@ pub(crate) fn plan<W: Weight>(
 ) -> Result<(Network<W>, Order), CountError> {
     let mut refusal = CountError::Steps;
     for ranks in network::rankings(circuit) {
+        probxml_model::interrupt::checkpoint();
         let network = Network::new(circuit, roots, leaves, &ranks, limits)?;
         match Order::new(&network, entries_each, limits) {
             Ok(order) => return Ok((network, order)),

@@ -93,6 +93,7 @@ impl<W: Weight> Network<W> {
         // The odds of the gates that have no wire.
         let (mut merged, mut links) = (vec![None::<Odds<W>>; circuit.gate_count()], Vec::new());
         for (index, gate) in circuit.gates().enumerate().skip(1) {
+            probxml_model::interrupt::checkpoint();
             let mut own = match gate {
                 Gate::Variable(_) if leaves == Leaves::Unweighted => Some(Odds([W::ONE, W::ONE])),
                 Gate::Variable(number) => Some(Odds::of(&circuit.variables()[number])),

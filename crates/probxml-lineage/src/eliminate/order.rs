@@ -44,6 +44,7 @@ impl Order {
         let mut order = Order { wires: Vec::with_capacity(count), turns, open: Vec::new(), starts };
         let mut entries_left = limits.steps / ENTRY_STEPS + entries_each * count as u64;
         while order.wires.len() < count {
+            probxml_model::interrupt::checkpoint();
             let mut lists = waiting.iter_mut().enumerate();
             let next = lists.find_map(|(degree, list)| Some((degree, list.pop()?)));
             let (degree, wire) = next.ok_or(CountError::Steps)?;

@@ -49,10 +49,12 @@ impl<W: Weight> Tables<W> {
         let mut products = vec![Box::<[W]>::default(); count];
         let mut later_senders: FxHashMap<&[u32], u32> = FxHashMap::default();
         for turn in 0..count {
+            probxml_model::interrupt::checkpoint();
             let (open, own) = (order.open(turn), &network.weights[order.wires[turn] as usize].0);
             table.clear();
             (0..1usize << open.len()).for_each(|_| table.extend_from_slice(own));
             while let Some(gate) = gates.next_if(|gate| first_turn(gate) == Some(turn)) {
+                probxml_model::interrupt::checkpoint();
                 let bits = gate.map(|wire| (bit_of(turn_of(&wire) as u32, open), wire.wanted()));
                 for (index, entry) in table.iter_mut().enumerate() {
                     let [output, left, right] =
@@ -63,6 +65,7 @@ impl<W: Weight> Tables<W> {
                 }
             }
             for &sender in &received[turn] {
+                probxml_model::interrupt::checkpoint();
                 let theirs = order.open(sender as usize);
                 let product = std::mem::take(&mut products[sender as usize]);
                 find_places(theirs, open, &mut places);
@@ -111,6 +114,7 @@ impl<W: Weight> Tables<W> {
         let mut joints: Vec<Vec<W>> = vec![Vec::new(); order.wires.len()];
         let mut marginals = vec![[W::ZERO, W::ZERO]; order.wires.len()];
         while let Some(mut table) = self.shares.pop() {
+            probxml_model::interrupt::checkpoint();
             let turn = self.shares.len();
             for (pair, chance) in table.chunks_mut(2).zip(&joints[self.senders[turn] as usize]) {
                 pair.iter_mut().for_each(|entry| *entry = entry.times(chance));
@@ -120,6 +124,7 @@ impl<W: Weight> Tables<W> {
             let marginal = &mut marginals[order.wires[turn] as usize];
             table.iter().enumerate().for_each(|(i, e)| marginal[i & 1] = marginal[i & 1].plus(e));
             for &sender in &self.received[turn] {
+                probxml_model::interrupt::checkpoint();
                 let theirs = order.open(sender as usize);
                 let mut joint = vec![W::ZERO; 1 << theirs.len()];
                 find_places(theirs, order.open(turn), &mut places);

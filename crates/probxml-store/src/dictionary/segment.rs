@@ -80,6 +80,7 @@ impl SegmentBuilder {
         all.sort_unstable_by(|a, b| a.0.cmp(&b.0));
         let (mut ends, mut terms, mut postings) = (Vec::new(), Vec::new(), Vec::new());
         for (term, mut list) in all {
+            probxml_model::interrupt::checkpoint();
             list.sort_unstable();
             let mut previous = 0;
             for (serial, bound) in list {
@@ -166,6 +167,7 @@ impl Dictionary {
         let (blocks, mut found) = (self.store.blocks(), Vec::new());
         self.store.named(self.segments.iter().try_for_each(|segment| {
             for row in segment.seek(blocks, prefix)?..segment.ends.len() {
+                probxml_model::interrupt::checkpoint();
                 match segment.term(blocks, row)?.strip_prefix(prefix).and_then(&keep) {
                     Some(true) => found.push(segment.postings(blocks, row)?),
                     Some(false) => {}

@@ -46,6 +46,7 @@ impl Terms {
         }
         let (mut chances, mut term) = (Vec::with_capacity(document.node_count()), Vec::new());
         for node in document.nodes() {
+            probxml_model::interrupt::checkpoint();
             let above = document.parent(node).map_or(1.0, |parent| chances[parent.index()]);
             chances.push(above * chance_given_parent(document, node));
             let kind = match document.kind(node) {

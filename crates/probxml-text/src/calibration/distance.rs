@@ -26,6 +26,7 @@ pub(super) fn align(lefts: usize, rights: usize, costs: &impl Costs) -> Vec<Link
         row[right + 1] = row[right] + costs.right_alone(right);
     }
     for left in 0..lefts {
+        probxml_model::interrupt::checkpoint();
         let moves = &mut moves[(left + 1) * width..][..width];
         let mut diagonal = row[0];
         (row[0], moves[0]) = (row[0] + costs.left_alone(left, 0), Move::Left);

@@ -55,6 +55,7 @@ impl Observed {
         let (mut tokens, mut unnoted) = (Vec::<Token>::with_capacity(observations.places.len()), 0);
         let mut index = 0;
         for (place, own) in transcript.places.iter().enumerate() {
+            probxml_model::interrupt::checkpoint();
             // Places are seldom out of the file's order.
             let all = &observations.places;
             if all.get(index).is_none_or(|noted| noted.piece != own.pieces.start) {

@@ -63,6 +63,7 @@ impl<'a> Rewriter<'a> {
     ) {
         let mut next = 0;
         for tokens in self.observed.tokens.chunk_by(|a, b| a.place == b.place) {
+            probxml_model::interrupt::checkpoint();
             let first = next;
             next += tokens.len();
             if (first..next).any(&is_wanted) {

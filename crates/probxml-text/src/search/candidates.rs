@@ -47,6 +47,7 @@ pub(super) fn candidates(
     for place in 0..transcript.places.len() {
         let is_idle = matches!(states[..], [only] if only.thread == Thread::SCOUT);
         if !(is_idle && can_skip(transcript, place, automaton)) {
+            probxml_model::interrupt::checkpoint();
             follower.tracer.place = place;
             walk_place(transcript, place, &mut follower, &mut states)?;
         }

@@ -150,6 +150,7 @@ impl<'a, N: Number> Counter<'a, N> {
 
     /// Takes each state through a place, and replaces them by the states after it.
     fn cross(&mut self, place: usize, alive: &mut Vec<Attempts>) -> Result<Vec<CountTransition>> {
+        probxml_model::interrupt::checkpoint();
         let mut arrivals = Vec::new();
         for (from, attempts) in alive.drain(..).enumerate() {
             let mut states = vec![State { attempts, hits: 0, probability: N::ONE }];

@@ -127,6 +127,7 @@ pub(super) fn explain<N: Number>(
     for place in places {
         let is_choice = |&piece: &usize| matches!(transcript.pieces[piece], Piece::Choice { .. });
         for choice in place.pieces.clone().filter(is_choice) {
+            probxml_model::interrupt::checkpoint();
             let mut readings = Vec::new();
             for (reading, own) in transcript.readings(choice) {
                 let mut text = String::new();

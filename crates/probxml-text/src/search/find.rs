@@ -95,6 +95,7 @@ impl Search {
         let mut found = Vec::new();
         let budget = Budget::new(transcript, self.queries.len());
         for (junction, places) in candidates(transcript, &self.together, budget)? {
+            probxml_model::interrupt::checkpoint();
             // Queries that end at one junction have the same terms.
             let queries = self.together.queries(junction);
             let probabilities = if self.options.exact {
@@ -121,6 +122,7 @@ impl Search {
         for group in found.chunk_by(|a, b| a.query == b.query) {
             let mut examples = Examples::new(transcript, self.automaton(group[0].query));
             for Found { query, place, probability } in group {
+                probxml_model::interrupt::checkpoint();
                 let example = examples.at(*place)?.expect("both passes find the same matches");
                 hits.push(Hit::new(transcript, (*query, *place), probability.clone(), &example));
             }
@@ -150,6 +152,7 @@ impl Search {
         }
         let budget = Budget::new(transcript, self.queries.len());
         for (junction, places) in candidates(transcript, &self.together, budget)? {
+            probxml_model::interrupt::checkpoint();
             let queries = self.together.queries(junction);
             let from = |first: usize| places.partition_point(|&place| place < first);
             let starts =

@@ -46,6 +46,7 @@ pub(super) fn pairs(transcript: &Transcript, mut all: Vec<Occurrence>) -> Option
     let (mut pairs, mut next) = (Vec::new(), Vec::new());
     let mut left = MOST_FOR_EACH_PLACE * places.len() + MOST_BESIDES;
     for first in &all {
+        probxml_model::interrupt::checkpoint();
         let followers = &all[from(first.next_from)..from(stretch_ends[first.last_end + 1])];
         left = left.checked_sub(followers.len())?;
         next.clear();

@@ -87,6 +87,7 @@ impl<'a, N: Number> Calculator<'a, N> {
                 nodes.push(Node { matches: None, edges: SmallVec::new() });
             }
             for (threads, node) in alive.drain(..) {
+                probxml_model::interrupt::checkpoint();
                 nodes[node].matches = self.cross(place, threads, &mut states)?;
                 arrivals.extend(states.drain(..).map(|s| (s.threads, node, s.probability)));
             }

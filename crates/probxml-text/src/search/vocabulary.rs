@@ -78,6 +78,7 @@ impl Transcript {
             Listing { last_begun: vec![(0, 0); self.places.len()], ..Listing::default() };
         let mut states = vec![State { held: Held::default(), at: At::Between, weight: 1.0 }];
         for place in 0..self.places.len() {
+            probxml_model::interrupt::checkpoint();
             pass.place = place;
             walk_place(self, place, &mut pass, &mut states)?;
         }

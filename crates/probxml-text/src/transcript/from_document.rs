@@ -109,6 +109,7 @@ impl<'d> Parser<'d> {
         }
         self.builder.line(site);
         for word in self.content(line) {
+            probxml_model::interrupt::checkpoint();
             self.expect(word, "word")?;
             let site = self.site(word)?;
             self.builder.word(site);

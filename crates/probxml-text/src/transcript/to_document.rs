@@ -22,6 +22,7 @@ impl Transcript {
         for (index, page) in self.pages.iter().enumerate() {
             writer.open_page(page);
             while let Some(line) = lines.next_if(|line| line.page == index) {
+                probxml_model::interrupt::checkpoint();
                 writer.line(line);
             }
             writer.builder.close();

@@ -168,6 +168,7 @@ impl Source for Page {
         let mut open = vec![self.nodes[DOCUMENT].children.iter()];
         let (mut run, mut at) = (String::new(), 0);
         while let Some(children) = open.last_mut() {
+            probxml_model::interrupt::checkpoint();
             let node = children.next().map(|&child| &self.nodes[child]);
             let is_tag = node.is_none_or(|node| matches!(node.content, Content::Element(_)));
             if is_tag && !run.is_empty() {

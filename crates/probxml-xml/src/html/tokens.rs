@@ -39,6 +39,7 @@ impl TokenSink for Watch {
     type Handle = usize;
 
     fn process_token(&self, token: Token, line: u64) -> TokenSinkResult<usize> {
+        probxml_model::interrupt::checkpoint();
         let arena = &self.builder.sink;
         arena.line.set(line);
         if arena.greatest_depth.get() > limits::HTML_DEPTH || arena.size.get() > self.greatest_size

@@ -164,6 +164,7 @@ fn decode_web(
 ) -> (String, bool) {
     let mut text = String::new();
     loop {
+        probxml_model::interrupt::checkpoint();
         text.reserve(bytes.len() + 16);
         let (result, used) =
             decoder.decode_to_string_without_replacement(bytes, &mut text, is_last);

@@ -34,6 +34,7 @@ impl<'a> Unpacker<'a> {
     pub(super) fn append(&mut self, mut wanted: usize, out: &mut Vec<u8>) -> Result<bool> {
         const STEP: usize = 1 << 20;
         while let Some(member) = self.member.as_mut().filter(|_| wanted > 0) {
+            probxml_model::interrupt::checkpoint();
             let step = wanted.min(STEP);
             let added = member.take(step as u64).read_to_end(out).map_err(|error| {
                 Fault::new(0, format!("the gzip data cannot be unpacked: {error}"))

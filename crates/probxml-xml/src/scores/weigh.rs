@@ -128,6 +128,7 @@ impl Copier<'_> {
             }
             own.clear();
             while let Some(wrap) = wraps.next_if(|wrap| wrap.start <= origin) {
+                probxml_model::interrupt::checkpoint();
                 let is_around = matches!(wrap.layer, Layer::Gap | Layer::Around(..));
                 if wrap.start == origin || (is_around && origin < wrap.end) {
                     own.push(wrap);

@@ -117,6 +117,7 @@ impl<'a, W: Write> Writer<'a, W> {
         };
         let mut declarations = Some(self.tags.bind_all(document, top, is_document));
         for node in document.subtree(top) {
+            probxml_model::interrupt::checkpoint();
             while self.open.last().is_some_and(|o| document.subtree_end(o.node) <= node.index()) {
                 self.end_tag()?;
             }

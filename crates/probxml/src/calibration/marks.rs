@@ -71,6 +71,7 @@ fn from_files(sources: &Sources, path: &Path, rows: &[Row], notes: &mut Notes) -
         inputs.iter().map(|input| (input.name(), input)).collect();
     let (mut answers, mut read_as, mut seen) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
     for (file, rows) in by_file {
+        probxml_model::interrupt::checkpoint();
         let same_file = |file: &str| {
             inputs
                 .iter()

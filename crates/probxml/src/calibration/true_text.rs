@@ -75,6 +75,7 @@ pub(super) fn learn(
     }
     let (mut all, mut without, mut users) = (GroundTruth::new(), Vec::new(), BTreeMap::new());
     for input in &inputs {
+        probxml_model::interrupt::checkpoint();
         let (name, opened) = (input.name(), input.open(&reader)?);
         let Some(path) =
             (if about.is_dir() { truth_for(&name, truth) } else { Some(truth.to_owned()) })

@@ -10,6 +10,7 @@ use zip::ZipArchive;
 
 use super::listing::is_named_like_xml;
 use super::record::Member;
+use crate::interrupt::Stoppable;
 use crate::{Error, ErrorKind, Result};
 
 /// The most bytes in one member, which is held in memory while it is read.
@@ -63,14 +64,15 @@ fn is_zip(bytes: &[u8]) -> bool {
 /// The bytes without any gzip, bzip2 or zstd around them.
 fn unpacked(bytes: impl Read + Send + 'static) -> io::Result<Box<dyn Read + Send>> {
     let mut bytes = BufReader::new(bytes);
-    Ok(match io::BufRead::fill_buf(&mut bytes)? {
+    let unpacked: Box<dyn Read + Send> = match io::BufRead::fill_buf(&mut bytes)? {
         [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(bytes)),
         [b'B', b'Z', b'h', ..] => Box::new(bzip2::bufread::MultiBzDecoder::new(bytes)),
         [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
             Box::new(zstd::Decoder::with_buffer(bytes)?)
         }
         _ => Box::new(bytes),
-    })
+    };
+    Ok(Box::new(Stoppable(unpacked)))
 }
 
 impl Archive {
@@ -139,7 +141,7 @@ fn allowance(archive: &Shared) -> u64 {
 
 fn read_exactly(from: &mut impl Read, len: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(len.min(1 << 24) as usize);
-    match from.take(len).read_to_end(&mut bytes)? as u64 == len {
+    match Stoppable(from).take(len).read_to_end(&mut bytes)? as u64 == len {
         true => Ok(bytes),
         false => Err(io::Error::other("it is shorter than the archive says")),
     }
@@ -164,6 +166,7 @@ struct Listing {
 
 impl Listing {
     fn add(&mut self, name: &str, bytes: u64, place: u64) {
+        probxml_model::interrupt::checkpoint();
         let parts: Vec<_> = name.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
         if parts.iter().any(|part| part.starts_with('.') && *part != "..") {
             return;

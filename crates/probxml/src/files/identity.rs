@@ -152,6 +152,7 @@ impl<'a> Resolver<'a> {
     /// Rule 2.
     fn follow_renames(&self, keys: &mut [Option<Key>]) {
         for (index, record, place, _) in self.records() {
+            probxml_model::interrupt::checkpoint();
             let Some(id) = record.id.filter(|&id| keys[index] != Some(Key::File(id))) else {
                 continue;
             };

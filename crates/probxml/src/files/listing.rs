@@ -26,6 +26,7 @@ pub(crate) fn list(folder: &Path) -> Listing {
     let mut listing = Listing::default();
     let walk = walkdir::WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
     for entry in walk.filter_entry(|entry| !is_hidden(entry.file_name())) {
+        probxml_model::interrupt::checkpoint();
         match entry {
             Ok(entry) if entry.file_type().is_dir() => {}
             Ok(entry) if is_document(&entry) => listing.files.push(Ok(entry.into_path())),

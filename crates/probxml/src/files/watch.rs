@@ -69,6 +69,7 @@ impl Watch {
 }
 
 fn modified(folder: &Path) -> Option<Time> {
+    probxml_model::interrupt::checkpoint();
     time(fs::metadata(folder).ok()?.modified())
 }
 
@@ -76,6 +77,7 @@ fn modified(folder: &Path) -> Option<Time> {
 fn look_into(folder: &Path) -> (u64, Vec<PathBuf>) {
     let (mut names, mut below) = (0u64, Vec::new());
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        probxml_model::interrupt::checkpoint();
         let name = entry.file_name();
         if is_hidden(&name) {
             continue;

@@ -8,10 +8,11 @@ use std::time::Duration;
 
 use probxml_store::{FileBytes, Store, has_signature};
 use serde::Deserialize;
-use xxhash_rust::xxh3::{Xxh3, xxh3_128};
+use xxhash_rust::xxh3::Xxh3;
 
 use super::record::ContentHash;
 use super::{Record, Version};
+use crate::interrupt::hash;
 use crate::reading::Reader;
 use crate::{Error, ErrorKind, Result};
 
@@ -59,10 +60,10 @@ impl XmlFile<'_> {
             XmlFile::File(path, file) => (path, file),
         };
         let age = file.metadata().and_then(|about| about.modified().ok()?.elapsed().ok());
-        let before = age.is_some_and(|age| age < UNSETTLED).then(|| xxh3_128(file));
+        let before = age.is_some_and(|age| age < UNSETTLED).then(|| hash(file, 0));
         // Bytes that change after they were checked can break what the reader relies on.
         let outcome = catch_unwind(AssertUnwindSafe(|| work(file)));
-        if before.is_some_and(|before| before != xxh3_128(file)) || !file.is_unchanged() {
+        if before.is_some_and(|before| before != hash(file, 0)) || !file.is_unchanged() {
             return Err(Error::io("read", path, "it changed while it was read"));
         }
         outcome.unwrap_or_else(|panic| resume_unwind(panic))
@@ -90,7 +91,7 @@ impl Version {
     /// The version of a file with these bytes. Its content is hashed without its gzip.
     pub(crate) fn of(bytes: &[u8], reader: &Reader) -> Result<Self> {
         let hash =
-            if probxml_xml::is_packed(bytes) { hash_unpacked(bytes)? } else { xxh3_128(bytes) };
+            if probxml_xml::is_packed(bytes) { hash_unpacked(bytes)? } else { hash(bytes, 0) };
         Ok(Version { fingerprint: reader.fingerprint(bytes), content: Some(ContentHash(hash)) })
     }
 }
@@ -111,6 +112,7 @@ fn hash_unpacked(bytes: &[u8]) -> Result<u128> {
     let (mut source, mut hasher, mut piece) =
         (probxml_xml::unpacked(bytes), Xxh3::new(), [0; 1 << 15]);
     loop {
+        probxml_model::interrupt::checkpoint();
         match source.read(&mut piece).map_err(|error| error.downcast::<probxml_xml::ReadError>()) {
             Ok(0) => return Ok(hasher.digest128()),
             Ok(length) => hasher.update(&piece[..length]),

@@ -84,6 +84,7 @@ impl Columns {
         };
         let mut cells = Cells::new();
         for answer in answers {
+            probxml_model::interrupt::checkpoint();
             for column in &self.0 {
                 let owner = column.owner(excerpt, answer)?;
                 let holder = holders.iter().find(|holder| holder.knows(owner));

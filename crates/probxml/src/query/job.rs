@@ -72,7 +72,6 @@ pub(super) struct Execution<'a, T> {
 
 impl<T: Task> Execution<'_, T> {
     pub(super) fn run(&self, number: usize, job: &Job<'_>) -> Result<Done<T::Output>> {
-        probxml_model::interrupt::checkpoint();
         let at = Place { file: "", number, count: self.jobs, rest: Rest::Gone };
         let no_route =
             || Error::new(ErrorKind::Storage, "the views have lost one of their documents");

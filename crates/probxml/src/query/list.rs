@@ -110,6 +110,7 @@ impl Task for ListAnswers<'_> {
 /// Points the answers at the same nodes in another excerpt.
 fn relocate(answers: &mut [(NodeId, Probability)], from: &Document, to: &Document) -> Result<()> {
     for answer in answers {
+        probxml_model::interrupt::checkpoint();
         let missing =
             || Error::new(ErrorKind::Storage, "an answer is missing from its stored document");
         answer.0 = to.find_origin(from.origin(answer.0)).ok_or_else(missing)?;

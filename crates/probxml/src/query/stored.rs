@@ -220,6 +220,7 @@ fn choose_version<'a>(versions: &[Candidate<'a>], notes: &mut Notes) -> Candidat
 fn warn_if_stale(chosen: &[Candidate<'_>], notes: &mut Notes) {
     let mut warned = HashSet::new();
     for candidate @ Candidate { part, view, holder, .. } in chosen {
+        probxml_model::interrupt::checkpoint();
         if !view.is_large()
             && !warned.contains(holder)
             && let Some(file) = part.changed_file(|path| view.version_at(path))

@@ -51,6 +51,7 @@ impl View {
             self.parts()?.iter().any(|part| part.source.remarks.scoring == Scoring::Unchecked);
         let (mut sum, mut is_misread) = (0u128, false);
         for input in gather::documents(&sources.inputs, &reader, &mut Notes::default()) {
+            probxml_model::interrupt::checkpoint();
             let (fingerprint, is_corrected) = examine(&input, &reader, is_unchecked)?;
             sum = sum.wrapping_add(fingerprint);
             is_misread |= is_unchecked && is_corrected;

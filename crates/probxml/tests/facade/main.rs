@@ -5,6 +5,7 @@ mod collections;
 mod columns;
 mod files;
 mod identity;
+mod interrupts;
 mod plans;
 
 use std::collections::BTreeMap;

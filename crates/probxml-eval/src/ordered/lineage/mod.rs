@@ -105,6 +105,7 @@ pub(super) fn write<'d>(
 
 impl Writer<'_, '_> {
     fn spend(&mut self, work: usize) -> Result<()> {
+        probxml_model::interrupt::checkpoint();
         self.work += work;
         let allowed =
             self.options.work_budget().saturating_add(WORK_EACH * self.document.node_count());

@@ -49,6 +49,7 @@ impl Automaton {
         let (mut states, mut rows, mut is_final) = (Interner::default(), Vec::new(), Vec::new());
         states.intern(runner.start()?);
         while let Some(&state) = states.values().get(rows.len()) {
+            probxml_model::interrupt::checkpoint();
             if states.values().len() > state_budget {
                 return Err(Exceeded::States);
             }
@@ -73,6 +74,7 @@ impl Automaton {
         let mut classes: Vec<u32> = self.is_final.iter().map(|&is_final| is_final.into()).collect();
         let mut count = 0;
         for _ in 0..MINIMISING_WORK / (self.rows.len() * self.columns.len()) {
+            probxml_model::interrupt::checkpoint();
             let mut signatures = Interner::default();
             let split = self.rows.iter().zip(&classes).map(|(row, &own)| {
                 signatures

@@ -115,6 +115,7 @@ impl World<'_> {
     ) -> Result<Vec<Option<Place>>, EvalError> {
         let mut found: Vec<_> = self.tree.places().map(Some).collect();
         for (index, step) in steps.iter().enumerate().rev() {
+            probxml_model::interrupt::checkpoint();
             let counts = step.is_positional();
             let ready = self.prepare(step, |place| counts || found[place].is_some())?;
             let nearest = if first || counts { usize::MAX } else { 1 };

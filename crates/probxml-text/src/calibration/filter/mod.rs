@@ -63,6 +63,7 @@ impl Filter {
         let mut carried: Vec<(States, States)> = vec![(0, 0); self.tests.len()];
         let mut characters = Vec::new();
         for (index, token) in observed.tokens.iter().enumerate() {
+            probxml_model::interrupt::checkpoint();
             characters.clear();
             characters.extend(observed.characters(token));
             let budget = rarity_budget(characters.len());

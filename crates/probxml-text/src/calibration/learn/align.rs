@@ -185,6 +185,7 @@ pub(super) fn align_page(words: &[Word], truth: &str) -> AlignedPage {
     let texts = truth_by_slot(&recognised, &truth.chars().collect::<Vec<_>>());
     let (mut page, mut slot) = (AlignedPage::default(), 0);
     for line in words.split_inclusive(|word| word.ends_line) {
+        probxml_model::interrupt::checkpoint();
         let (start, mut examples) = (slot, Vec::new());
         for word in line {
             let end = slot + word.characters.len();

@@ -60,6 +60,7 @@ fn fit_readings(
     for fold in folds {
         let scorer = EditScorer::new(&fold.tables, edits);
         for (word, example) in fold.examples(detail) {
+            probxml_model::interrupt::checkpoint();
             readings.propose(&fold.tables, &scorer, &word);
             let (count, mut right) = (readings.beam.paths.len(), None);
             for reading in 0..count {
@@ -88,6 +89,7 @@ fn fit_spaces(folds: &[Fold<'_>], detail: Detail) -> SpaceFeatures {
     let mut cases = Cases::default();
     for fold in folds {
         for pair in fold.lines.iter().flat_map(|line| line.windows(2)) {
+            probxml_model::interrupt::checkpoint();
             let [before, after] =
                 [0, 1].map(|i| pair[i].word.reduced_to(detail.min(Detail::Scores)));
             if let Some(joined) = space_features(&fold.tables.statistics.language, &before, &after)

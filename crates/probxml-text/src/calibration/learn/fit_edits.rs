@@ -22,6 +22,7 @@ pub(super) fn fit_edits(folds: &[Fold<'_>], detail: Detail) -> EditWeights {
     let (mut cases, mut alternatives, mut turn) = (Cases::default(), Vec::new(), 0);
     for fold in folds {
         for (word, example) in fold.examples(detail) {
+            probxml_model::interrupt::checkpoint();
             let Some(truth) = example.spellings.iter().copied().collect::<Option<Vec<_>>>() else {
                 continue;
             };

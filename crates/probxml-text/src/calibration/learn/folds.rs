@@ -25,6 +25,7 @@ const MOST_EXAMPLES: usize = 20_000;
 fn vocabulary(lines: &[&Line]) -> Vec<(String, u32)> {
     let mut counts = BTreeMap::<String, u32>::new();
     for line in lines {
+        probxml_model::interrupt::checkpoint();
         let mut text = String::new();
         for example in *line {
             text.push_str(&example.truth);

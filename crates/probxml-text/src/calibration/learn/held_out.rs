@@ -152,6 +152,7 @@ fn hits(
 fn judge_readings(model: &Parameters, page: &TruePage, outcomes: &mut Vec<Outcome>) {
     let mut readings = Readings::default();
     for example in page.lines.iter().flatten() {
+        probxml_model::interrupt::checkpoint();
         model.read(&example.word.reduced_to(model.level(example.word.detail()).0), &mut readings);
         for reading in 0..readings.beam.paths.len() {
             let probability = f64::from(readings.probabilities[reading]);
@@ -196,6 +197,7 @@ impl Neighbours {
     fn on(&self, lesson: &Lesson, page: &TruePage) -> BTreeMap<usize, f64> {
         let (mut text, mut word) = (String::new(), String::new());
         for token in &lesson.observed.tokens[page.tokens.clone()] {
+            probxml_model::interrupt::checkpoint();
             spell(lesson.observed.characters(token).map(Spelling::of_character), &mut word);
             text.push_str(&word);
             text.extend(word.ends_with(is_letter).then_some(if token.is_broken {

@@ -86,6 +86,7 @@ impl<const N: usize> Cases<N> {
     pub(super) fn outcomes(&self, weights: &[f32; N]) -> Vec<(f64, bool)> {
         let (mut outcomes, mut shares) = (Vec::new(), Vec::new());
         for case in &self.cases {
+            probxml_model::interrupt::checkpoint();
             shares.clear();
             shares.extend(
                 self.alternatives[outcomes.len()..case.end]
@@ -108,6 +109,7 @@ impl<const N: usize> Cases<N> {
         let mut curvature = [[0.0f32; N]; N];
         let (mut start, mut shares) = (0, Vec::new());
         for case in &self.cases {
+            probxml_model::interrupt::checkpoint();
             let alternatives =
                 &self.alternatives[std::mem::replace(&mut start, case.end)..case.end];
             shares.clear();

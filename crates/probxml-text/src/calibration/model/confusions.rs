@@ -60,6 +60,7 @@ pub(crate) type Confusions = FxHashMap<(char, Setting), Tally>;
 pub(crate) fn count_confusions<'e>(examples: impl Iterator<Item = &'e Example>) -> Confusions {
     let mut confusions = Confusions::default();
     for Example { word, spellings, .. } in examples {
+        probxml_model::interrupt::checkpoint();
         for (position, (&character, spelling)) in word.characters.iter().zip(spellings).enumerate()
         {
             let Some(spelling) = *spelling else { continue };

@@ -91,6 +91,7 @@ impl Language {
     fn sorted_grams(&self) -> Vec<u64> {
         let mut grams = Vec::new();
         for word in self.counts.keys() {
+            probxml_model::interrupt::checkpoint();
             let codes = word.chars().rev().map(|letter| self.code(letter));
             let mut gram = 0;
             for code in [BOUNDARY_CODE].into_iter().chain(codes).chain([BOUNDARY_CODE]) {
@@ -217,6 +218,7 @@ fn build_trie(grams: &[u64], uniform: f32) -> Vec<Node> {
     let discount = |count: u32| DISCOUNTS[count.clamp(1, 3) as usize - 1];
     let mut probabilities = vec![uniform; nodes.len()];
     for parent in 0..nodes.len() {
+        probxml_model::interrupt::checkpoint();
         let first = nodes[parent].first_child as usize;
         let children = first..first + nodes[parent].codes.count_ones() as usize;
         if children.is_empty() {
