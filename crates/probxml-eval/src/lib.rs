@@ -55,7 +55,6 @@ mod passes;
 mod query;
 mod question;
 mod sample;
-mod semiring;
 mod split_text;
 mod trace;
 mod weight;
@@ -68,8 +67,8 @@ pub use explain::{Choice, Explanation, Settlement};
 pub use fold::{Analysis, Fold};
 pub use navigator::Navigator;
 pub use options::Options;
+pub use probxml_model::{Semiring, Viterbi};
 pub use sample::{Sample, Sampler};
-pub use semiring::{Semiring, Viterbi};
 pub use split_text::SplitText;
 
 // `Kind` cannot be matched exhaustively from this crate, and both engines take a distributional node

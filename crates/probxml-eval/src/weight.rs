@@ -1,8 +1,6 @@
 //! The semirings that queries run over.
 
-use probxml_model::{Float, Fraction, Probability};
-
-use crate::semiring::{Semiring, Viterbi};
+use probxml_model::{Float, Fraction, Probability, Semiring, Viterbi};
 
 /// A semiring of non-negative numbers, which can be compared to pick a run.
 pub(crate) trait Weight: Semiring + Send + Sync {
@@ -66,7 +64,7 @@ impl Weight for Viterbi {
         self.probability()
     }
     fn counted(probability: &Probability) -> Self {
-        Viterbi(probability.float())
+        probability.float().into()
     }
 }
 

@@ -1,11 +1,9 @@
 //! Single assignments: random ones, and the best one.
 
-use fastrand::Rng;
-use probxml_model::{Float, Fraction};
+use probxml_model::{Float, Fraction, Semiring, Viterbi};
 
 use crate::cone::Cone;
 use crate::eliminate::{KEPT_ENTRIES, Leaves, Tables, plan};
-use crate::weight::{Best, Weight};
 use crate::{Circuit, CountError, Formula, Gate, Limits};
 
 /// Draws assignments that satisfy a formula, each in proportion to its probability.
@@ -27,16 +25,18 @@ impl Sampler {
     pub const MAX_DRAWS: u64 = 10_000;
 
     /// The value of each variable, by its number. It is `None` if the formula cannot hold, or if it
-    /// is both too hard to count and so rare that all the draws missed it.
-    pub fn draw(&self, rng: &mut Rng) -> Option<Vec<bool>> {
-        let mut values: Vec<bool> = self.chances.iter().map(|&chance| rng.f64() < chance).collect();
+    /// is both too hard to count and so rare that 10,000 draws missed it.
+    ///
+    /// `random` gives independent numbers, spread evenly from 0 up to 1.
+    pub fn draw(&self, mut random: impl FnMut() -> f64) -> Option<Vec<bool>> {
+        let mut values: Vec<bool> = self.chances.iter().map(|&chance| random() < chance).collect();
         let Cone { circuit, roots, originals } = &self.cone;
         if let Some(tables) = &self.tables {
-            self.cone.record(tables.assign(|_, yes| rng.f64() < yes.to_f64()), &mut values);
+            self.cone.record(tables.assign(|_, yes| random() < yes.to_f64()), &mut values);
             return (!tables.total.is_zero()).then_some(values);
         }
         let mut draws = (0..Self::MAX_DRAWS)
-            .map(|_| Vec::from_iter(originals.iter().map(|&v| rng.f64() < self.chances[v])));
+            .map(|_| Vec::from_iter(originals.iter().map(|&v| random() < self.chances[v])));
         let found = draws.find(|draw| circuit.evaluate(draw)(roots[0]))?;
         originals.iter().zip(found).for_each(|(&variable, value)| values[variable] = value);
         Some(values)
@@ -69,11 +69,14 @@ impl Circuit {
         let cone = self.cone(&Vec::from_iter(factors.iter().map(|f| f.0).chain([given])));
         let (mut network, order) =
             plan(&cone.circuit, &cone.roots, Leaves::Unweighted, KEPT_ENTRIES, limits)?;
-        cone.roots.iter().zip(factors).for_each(|(&root, f)| network.scale(root, &Best::of(&f.1)));
+        cone.roots
+            .iter()
+            .zip(factors)
+            .for_each(|(&root, f)| network.scale(root, &Viterbi::of(&f.1)));
         network.require(cone.roots[factors.len()]);
         let tables = Tables::new(network, order, true, limits)?;
         let mut values = vec![false; self.variables().len()];
-        cone.record(tables.assign(|no, yes| yes.0 >= no.0), &mut values);
+        cone.record(tables.assign(|no, yes| yes.probability() >= no.probability()), &mut values);
         Ok((!tables.total.is_zero()).then_some(values))
     }
 }

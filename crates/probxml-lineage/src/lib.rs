@@ -9,6 +9,7 @@ mod dimacs;
 mod eliminate;
 mod estimate;
 mod limits;
+mod partition;
 mod search;
 mod terms;
 mod weight;

@@ -1,90 +1,29 @@
 //! The numbers that counts are made of.
 
-use probxml_model::{Float, Fraction};
+use probxml_model::{Float, Fraction, Semiring, Viterbi};
 
 /// A non-negative number. There is no subtraction, so small probabilities keep their digits.
-pub(crate) trait Weight: Clone + Send + Sync {
-    const ZERO: Self;
-    const ONE: Self;
-    fn of(probability: &Fraction) -> Self;
-    fn plus(&self, other: &Self) -> Self;
-    fn times(&self, other: &Self) -> Self;
+pub(crate) trait Weight: Semiring + Send + Sync {
     /// 0 if the divisor is.
     fn over(&self, divisor: &Self) -> Self;
-    fn is_zero(&self) -> bool;
-    fn bits(&self) -> u64 {
-        0
-    }
 }
 
 impl Weight for Float {
-    const ZERO: Self = Float::ZERO;
-    const ONE: Self = Float::ONE;
-    fn of(probability: &Fraction) -> Self {
-        probability.to_float()
-    }
-    #[inline]
-    fn plus(&self, other: &Self) -> Self {
-        *self + *other
-    }
-    #[inline]
-    fn times(&self, other: &Self) -> Self {
-        *self * *other
-    }
     #[inline]
     fn over(&self, divisor: &Self) -> Self {
         if Float::is_zero(*divisor) { Float::ZERO } else { *self / *divisor }
     }
-    #[inline]
-    fn is_zero(&self) -> bool {
-        Float::is_zero(*self)
-    }
 }
 
 impl Weight for Fraction {
-    const ZERO: Self = Fraction::ZERO;
-    const ONE: Self = Fraction::ONE;
-    fn of(probability: &Fraction) -> Self {
-        probability.clone()
-    }
-    fn plus(&self, other: &Self) -> Self {
-        self + other
-    }
-    fn times(&self, other: &Self) -> Self {
-        self * other
-    }
     fn over(&self, divisor: &Self) -> Self {
         self.checked_div(divisor).unwrap_or(Fraction::ZERO)
     }
-    fn is_zero(&self) -> bool {
-        Fraction::is_zero(self)
-    }
-    fn bits(&self) -> u64 {
-        Fraction::bits(self)
-    }
 }
 
-/// The weight of the best single assignment: sums are replaced by maxima.
-#[derive(Clone, Copy)]
-pub(crate) struct Best(pub(crate) Float);
-
-impl Weight for Best {
-    const ZERO: Self = Best(Float::ZERO);
-    const ONE: Self = Best(Float::ONE);
-    fn of(probability: &Fraction) -> Self {
-        Best(probability.to_float())
-    }
-    fn plus(&self, other: &Self) -> Self {
-        Best(self.0.max(other.0))
-    }
-    fn times(&self, other: &Self) -> Self {
-        Best(self.0 * other.0)
-    }
+impl Weight for Viterbi {
     fn over(&self, divisor: &Self) -> Self {
-        Best(self.0.over(&divisor.0))
-    }
-    fn is_zero(&self) -> bool {
-        self.0.is_zero()
+        self.probability().over(&divisor.probability()).into()
     }
 }
 
@@ -94,7 +33,7 @@ pub(crate) struct Odds<W>(pub(crate) [W; 2]);
 
 impl<W: Weight> Odds<W> {
     pub(crate) fn certain(value: bool) -> Self {
-        Odds([W::ZERO, W::ONE]).negated_if(!value)
+        Odds([W::zero(), W::one()]).negated_if(!value)
     }
 
     pub(crate) fn of(probability: &Fraction) -> Self {

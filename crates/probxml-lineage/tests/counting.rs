@@ -158,7 +158,7 @@ fn samples_follow_the_condition_and_the_heaviest_is_the_best() {
         let given = all[all.len() - 1];
         let truths = brute_force(&circuit, &all, given);
         let (sampler, total) = (circuit.sampler(given, &Limits::new()), &truths[all.len() - 1]);
-        let draws: Vec<_> = (0..1000).filter_map(|_| sampler.draw(rng)).collect();
+        let draws: Vec<_> = (0..1000).filter_map(|_| sampler.draw(|| rng.f64())).collect();
         assert_eq!(draws.len(), if total.is_zero() { 0 } else { 1000 });
         for (variable, truth) in truths.iter().take(6).enumerate().filter(|_| !total.is_zero()) {
             let share = draws.iter().filter(|draw| draw[variable]).count() as f64 / 1000.0;

@@ -93,13 +93,13 @@ impl Expression {
         let compared = |test| Ok(Expression { place, form: Form::Compared(Box::new(test)) });
         let (nodes, test) = match (&left.form, &right.form) {
             (Form::Position, _) => return position(operator, &right),
-            (_, Form::Position) => return position(mirrored(operator), &left),
+            (_, Form::Position) => return position(operator.mirrored(), &left),
             (Form::Last(_), _) | (_, Form::Last(_)) => return Err(place.refuse(refusals::POSITION)),
             (Form::Count(nodes), Form::Literal(Literal::Number(number))) => {
                 return compared(Predicate::Count(nodes.clone(), operator, *number));
             }
             (Form::Literal(Literal::Number(number)), Form::Count(nodes)) => {
-                return compared(Predicate::Count(nodes.clone(), mirrored(operator), *number));
+                return compared(Predicate::Count(nodes.clone(), operator.mirrored(), *number));
             }
             (Form::Count(_), _) | (_, Form::Count(_)) => return Err(place.refuse(refusals::COUNT)),
             (Form::Literal(_), Form::Literal(_)) => {
@@ -107,7 +107,7 @@ impl Expression {
             }
             (_, Form::Literal(value)) => (left, ValueTest::Compare(operator, value.clone())),
             (Form::Literal(value), _) => {
-                (right, ValueTest::Compare(mirrored(operator), value.clone()))
+                (right, ValueTest::Compare(operator.mirrored(), value.clone()))
             }
             _ => {
                 let [left, right] = [left, right].map(|side| side.into_operands(refusals::JOIN));
@@ -297,14 +297,4 @@ fn root_if(predicate: Predicate) -> OrderedPath {
 
 pub(crate) fn not_a_path(place: Place) -> Stop {
     place.refuse("only a path with a step, or a union of such paths, can stand here")
-}
-
-fn mirrored(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Less => Comparison::Greater,
-        Comparison::LessOrEqual => Comparison::GreaterOrEqual,
-        Comparison::Greater => Comparison::Less,
-        Comparison::GreaterOrEqual => Comparison::LessOrEqual,
-        Comparison::Equal | Comparison::NotEqual => comparison,
-    }
 }

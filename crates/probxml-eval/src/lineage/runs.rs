@@ -61,7 +61,7 @@ impl<W: Weight> Counting<'_, W> {
             Some(rng) => {
                 let sampler =
                     runs.sampler.get_or_insert_with(|| circuit.sampler(*evidence, &limits));
-                sampler.draw(rng).ok_or(EvalError::RareEvidence(Sampler::MAX_DRAWS))?
+                sampler.draw(|| rng.f64()).ok_or(EvalError::RareEvidence(Sampler::MAX_DRAWS))?
             }
             None => (circuit.heaviest(*evidence, &runs.outcomes, &limits))
                 .map_err(|error| options.describe_count(error))?

@@ -6,7 +6,7 @@
 
 use std::cmp::Reverse;
 
-use crate::search::Partition;
+use crate::partition::Partition;
 use crate::weight::{Odds, Weight};
 use crate::{Circuit, CountError, Formula, Gate, Limits};
 
@@ -95,7 +95,9 @@ impl<W: Weight> Network<W> {
         for (index, gate) in circuit.gates().enumerate().skip(1) {
             probxml_model::interrupt::checkpoint();
             let mut own = match gate {
-                Gate::Variable(_) if leaves == Leaves::Unweighted => Some(Odds([W::ONE, W::ONE])),
+                Gate::Variable(_) if leaves == Leaves::Unweighted => {
+                    Some(Odds([W::one(), W::one()]))
+                }
                 Gate::Variable(number) => Some(Odds::of(&circuit.variables()[number])),
                 Gate::And(_) => None,
             };
@@ -131,7 +133,7 @@ impl<W: Weight> Network<W> {
     }
 
     fn add_gate(&mut self, left: Formula, right: Formula) -> Formula {
-        let wire = self.add_wire(Odds([W::ONE, W::ONE]));
+        let wire = self.add_wire(Odds([W::one(), W::one()]));
         self.gates.push([wire, left, right]);
         wire
     }
@@ -150,6 +152,6 @@ impl<W: Weight> Network<W> {
     }
 
     pub(crate) fn require(&mut self, root: Formula) {
-        self.scale(!root, &W::ZERO);
+        self.scale(!root, &W::zero());
     }
 }

@@ -43,7 +43,7 @@ impl<W: Weight> Tables<W> {
         let mut gates = network.gates.clone();
         gates.sort_by_cached_key(first_turn);
         let (mut gates, mut places) = (gates.iter().peekable(), Vec::new());
-        let (mut total, mut shares, mut senders) = (W::ONE, Vec::new(), Vec::new());
+        let (mut total, mut shares, mut senders) = (W::one(), Vec::new(), Vec::new());
         let (mut received, mut table) = (vec![Senders::new(); count], Vec::new());
         // By sender, the product so far; and by their open neighbours, the senders past a scan.
         let mut products = vec![Box::<[W]>::default(); count];
@@ -60,7 +60,7 @@ impl<W: Weight> Tables<W> {
                     let [output, left, right] =
                         bits.map(|(bit, wanted)| index >> bit & 1 == wanted);
                     if output != (left && right) {
-                        *entry = W::ZERO;
+                        *entry = W::zero();
                     }
                 }
             }
@@ -112,7 +112,7 @@ impl<W: Weight> Tables<W> {
         let (order, mut places) = (&self.order, Vec::new());
         // By sender, the joint distribution of its open neighbours.
         let mut joints: Vec<Vec<W>> = vec![Vec::new(); order.wires.len()];
-        let mut marginals = vec![[W::ZERO, W::ZERO]; order.wires.len()];
+        let mut marginals = vec![[W::zero(), W::zero()]; order.wires.len()];
         while let Some(mut table) = self.shares.pop() {
             probxml_model::interrupt::checkpoint();
             let turn = self.shares.len();
@@ -126,7 +126,7 @@ impl<W: Weight> Tables<W> {
             for &sender in &self.received[turn] {
                 probxml_model::interrupt::checkpoint();
                 let theirs = order.open(sender as usize);
-                let mut joint = vec![W::ZERO; 1 << theirs.len()];
+                let mut joint = vec![W::zero(); 1 << theirs.len()];
                 find_places(theirs, order.open(turn), &mut places);
                 for (entry, &place) in table.iter().zip(&places) {
                     joint[place as usize] = joint[place as usize].plus(entry);

@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use regex_automata::util::primitives::StateID;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::pattern::Pattern;
 use super::symbols::Symbol;
@@ -84,8 +85,20 @@ impl Thread {
 
     /// Whether this thread will match wherever `other` does, having used no more of the gap.
     #[inline]
-    pub(super) fn covers(&self, other: &Thread) -> bool {
+    fn covers(&self, other: &Thread) -> bool {
         self.passed <= other.passed && Thread { passed: other.passed, ..*self } == *other
+    }
+}
+
+/// The threads that are alive in one world.
+pub(super) type Threads = SmallVec<[Thread; 3]>;
+
+/// Sorts the threads, and drops those that another covers.
+#[inline]
+pub(super) fn tidy(threads: &mut Threads) {
+    if threads.len() > 1 {
+        threads.sort_unstable();
+        threads.dedup_by(|other, kept| kept.covers(other));
     }
 }
 

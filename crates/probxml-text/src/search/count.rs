@@ -8,9 +8,9 @@
 use std::ops::Range;
 
 use probxml_model::Probability;
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
-use super::automaton::{Automaton, Step, Thread};
+use super::automaton::{Automaton, Step, Thread, Threads, tidy};
 use super::number::Number;
 use super::symbols::{Held, Speller};
 use super::walk::{Branch, Budget, Pass, Stretch, lead_in, walk_place};
@@ -88,9 +88,6 @@ pub(super) fn stretches(
     }
 }
 
-/// Sorted, and none covers another.
-type Threads = SmallVec<[Thread; 3]>;
-
 /// All that the text so far means for what follows.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Attempts {
@@ -153,7 +150,7 @@ impl<'a, N: Number> Counter<'a, N> {
         probxml_model::interrupt::checkpoint();
         let mut arrivals = Vec::new();
         for (from, attempts) in alive.drain(..).enumerate() {
-            let mut states = vec![State { attempts, hits: 0, probability: N::ONE }];
+            let mut states = vec![State { attempts, hits: 0, probability: N::one() }];
             walk_place(self.transcript, place, self, &mut states)?;
             for Attempts { own, has_matched, earlier, .. } in
                 states.iter_mut().map(|s| &mut s.attempts)
@@ -207,11 +204,6 @@ impl<'a, N: Number> Counter<'a, N> {
         }
         Ok((held, sets))
     }
-}
-
-fn tidy(threads: &mut Threads) {
-    threads.sort_unstable();
-    threads.dedup_by(|other, kept| kept.covers(other));
 }
 
 impl<N: Number> Pass for Counter<'_, N> {

@@ -3,7 +3,7 @@
 //! Each choice in the text that the hit's attempts can reach is settled to each of its readings in
 //! turn, and the probability is computed again.
 
-use probxml_model::{Float, Fraction, Probability};
+use probxml_model::{Float, Probability};
 
 use super::automaton::Automaton;
 use super::hit::push_on_one_line;
@@ -113,7 +113,7 @@ pub(super) fn explain<N: Number>(
         let mut calculator = Calculator::<N>::new(transcript, automaton);
         calculator.settled = settled;
         let found = calculator.probabilities(&[start])?.pop().flatten();
-        Ok((found.unwrap_or_else(|| N::of(&Fraction::ZERO)).into(), calculator.reach))
+        Ok((found.unwrap_or_else(N::zero).into(), calculator.reach))
     };
     let (probability, reach) = given(None)?;
     let places = &transcript.places[reach];

@@ -65,10 +65,7 @@ pub(super) fn pairs(transcript: &Transcript, mut all: Vec<Occurrence>) -> Option
 
 fn surely_has_letter(transcript: &Transcript, pieces: Range<usize>) -> bool {
     let has_letter = |text| transcript.string(text).chars().any(|own| is_in_word(own, false));
-    let outermost = std::iter::successors(Some(pieces.start), |&piece| {
-        (piece < pieces.end).then(|| transcript.end_of(piece))
-    });
-    outermost.take_while(|&piece| piece < pieces.end).any(|piece| match transcript.pieces[piece] {
+    transcript.outermost(pieces).any(|piece| match transcript.pieces[piece] {
         Piece::Text(text) => has_letter(text),
         Piece::Spelled { text, also } => has_letter(text) && has_letter(also),
         Piece::Choice { .. } | Piece::Reading { .. } => (transcript.readings(piece))

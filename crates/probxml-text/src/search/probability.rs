@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::automaton::{Automaton, Step, Thread};
+use super::automaton::{Automaton, Step, Thread, Threads, tidy};
 use super::number::{Number, add};
 use super::symbols::{Held, Speller, Symbol};
 use super::walk::{Branch, Budget, Pass, Stretch, lead_in, walk_place};
@@ -22,9 +22,6 @@ use crate::transcript::Transcript;
 
 /// The most machine words that the numerator or denominator of an exact result may have.
 const MOST_WORDS: usize = 256;
-
-/// Sorted, and none covers another.
-type Threads = SmallVec<[Thread; 3]>;
 
 #[derive(Clone, Debug)]
 pub(super) struct State<N> {
@@ -124,7 +121,7 @@ impl<'a, N: Number> Calculator<'a, N> {
     ) -> Result<Option<N>> {
         let (transcript, is_start) = (self.transcript, threads.is_empty());
         let threads = if is_start { smallvec![Thread::SCOUT] } else { threads };
-        states.push(State { held: Held::default(), threads, probability: N::ONE });
+        states.push(State { held: Held::default(), threads, probability: N::one() });
         if is_start {
             self.reach.start = lead_in(transcript, place);
             (self.reach.start..place)
@@ -176,13 +173,6 @@ impl<'a, N: Number> Calculator<'a, N> {
                 64 * MOST_WORDS
             ))),
         }
-    }
-}
-
-fn tidy(threads: &mut Threads) {
-    if threads.len() > 1 {
-        threads.sort_unstable();
-        threads.dedup_by(|other, kept| kept.covers(other));
     }
 }
 

@@ -105,10 +105,7 @@ pub(super) fn lead_in(transcript: &Transcript, place: usize) -> usize {
 }
 
 fn may_be_empty(transcript: &Transcript, pieces: Range<usize>) -> bool {
-    let outermost = std::iter::successors(Some(pieces.start), |&piece| {
-        (piece < pieces.end).then(|| transcript.end_of(piece))
-    });
-    outermost.take_while(|&piece| piece < pieces.end).all(|piece| match transcript.pieces[piece] {
+    transcript.outermost(pieces).all(|piece| match transcript.pieces[piece] {
         Piece::Text(_) => false,
         Piece::Spelled { also, .. } => also.start == also.end,
         Piece::Choice { .. } | Piece::Reading { .. } => (transcript.readings(piece))

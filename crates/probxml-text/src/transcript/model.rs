@@ -194,6 +194,14 @@ impl Transcript {
         }
     }
 
+    /// Those of the pieces that lie in no other of them.
+    #[inline]
+    pub(crate) fn outermost(&self, mut pieces: Range<usize>) -> impl Iterator<Item = usize> {
+        std::iter::from_fn(move || {
+            pieces.next().inspect(|&piece| pieces.start = self.end_of(piece))
+        })
+    }
+
     /// The readings of a choice: the index of each, and its probability.
     #[inline]
     pub(crate) fn readings(&self, choice: usize) -> impl Iterator<Item = (usize, &Fraction)> {

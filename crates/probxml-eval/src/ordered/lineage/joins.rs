@@ -12,7 +12,6 @@ use probxml_model::Kind;
 use probxml_xpath::{Comparison, ValueTest};
 use rustc_hash::FxHashMap;
 
-use super::tally::mirrored;
 use super::{Memo, Result, Writer, key};
 use crate::lineage::{Node, Selected};
 use crate::ordered::syntax::{Axis, Operand, Step};
@@ -116,7 +115,7 @@ impl<'d> Writer<'_, 'd> {
     ) -> Result<Formula> {
         let (near, far) = (self.anchor(left, node), self.anchor(right, node));
         if near.0 < far.0 {
-            return self.join(right, mirrored(comparison), left, node);
+            return self.join(right, comparison.mirrored(), left, node);
         }
         let is_numeric = !matches!(comparison, Comparison::Equal | Comparison::NotEqual);
         let (place, memo) = ((key(right), far.1, far.0), (key(left), near.1, near.0));

@@ -270,9 +270,7 @@ impl Writer<'_, '_> {
     fn positions(&mut self, position: Position, counted: &[Formula]) -> Result<Vec<Formula>> {
         let (comparison, others, from_end) = match position {
             Position::FromStart(comparison, number) => (comparison, f64::from(number) - 1.0, false),
-            Position::FromEnd(comparison, number) => {
-                (tally::mirrored(comparison), number.into(), true)
-            }
+            Position::FromEnd(comparison, number) => (comparison.mirrored(), number.into(), true),
         };
         let (mut tally, mut holds) =
             (Tally::new(others, counted), vec![Formula::FALSE; counted.len()]);

@@ -7,17 +7,6 @@ use probxml_xpath::Comparison;
 /// formulas open at once.
 const MOST_UNARY: u64 = 4;
 
-/// The comparison with its sides swapped.
-pub(super) fn mirrored(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Less => Comparison::Greater,
-        Comparison::LessOrEqual => Comparison::GreaterOrEqual,
-        Comparison::Greater => Comparison::Less,
-        Comparison::GreaterOrEqual => Comparison::LessOrEqual,
-        Comparison::Equal | Comparison::NotEqual => comparison,
-    }
-}
-
 /// A running count, as far as it matters for a comparison with `number`.
 pub(super) struct Tally {
     number: f64,

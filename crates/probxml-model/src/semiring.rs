@@ -1,13 +1,13 @@
-//! The numbers that a fold computes with.
+//! The numbers that folds, counts of formulas and searches compute with.
 
-use probxml_model::{Float, Fraction};
+use crate::{Float, Fraction};
 
 /// A commutative semiring: weights that can be added and multiplied.
 ///
 /// A run of a document weighs the product of the outcomes it takes, and a set of runs weighs the sum
 /// of its members. With probabilities that is the probability of the set. With `bool` it says
 /// whether the set has a run, and with `max` for `plus` it finds the best one.
-/// `examples/semiring.rs` counts runs.
+/// The example `semiring` of `probxml-eval` counts runs.
 ///
 /// Both operations must be associative and commutative, and `times` must distribute over `plus`.
 /// There is no subtraction: the complement of a probability is taken exactly, before
@@ -35,7 +35,8 @@ pub trait Semiring: Clone {
     /// Whether this is [`zero`](Self::zero).
     fn is_zero(&self) -> bool;
 
-    /// The size of a weight that can grow, for [`Options::fraction_bits`](crate::Options) to limit.
+    /// The size of a weight that can grow, so that a budget can limit it.
+    #[inline]
     fn bits(&self) -> u64 {
         0
     }
@@ -75,24 +76,31 @@ impl Semiring for Float {
 impl Semiring for Fraction {
     const SUMS_TO_ONE: bool = true;
 
+    #[inline]
     fn zero() -> Self {
         Fraction::ZERO
     }
+    #[inline]
     fn one() -> Self {
         Fraction::ONE
     }
+    #[inline]
     fn of(probability: &Fraction) -> Self {
         probability.clone()
     }
+    #[inline]
     fn plus(&self, other: &Self) -> Self {
         self + other
     }
+    #[inline]
     fn times(&self, other: &Self) -> Self {
         self * other
     }
+    #[inline]
     fn is_zero(&self) -> bool {
         Fraction::is_zero(self)
     }
+    #[inline]
     fn bits(&self) -> u64 {
         Fraction::bits(self)
     }
@@ -102,21 +110,27 @@ impl Semiring for Fraction {
 impl Semiring for bool {
     const SUMS_TO_ONE: bool = true;
 
+    #[inline]
     fn zero() -> Self {
         false
     }
+    #[inline]
     fn one() -> Self {
         true
     }
+    #[inline]
     fn of(probability: &Fraction) -> Self {
         !probability.is_zero()
     }
+    #[inline]
     fn plus(&self, other: &Self) -> Self {
         *self || *other
     }
+    #[inline]
     fn times(&self, other: &Self) -> Self {
         *self && *other
     }
+    #[inline]
     fn is_zero(&self) -> bool {
         !*self
     }
@@ -124,31 +138,45 @@ impl Semiring for bool {
 
 /// The probability of the best single run, as in Viterbi's algorithm: sums are replaced by maxima.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Viterbi(pub(crate) Float);
+pub struct Viterbi(Float);
 
 impl Viterbi {
     /// The probability of the run.
+    #[inline]
     pub fn probability(self) -> Float {
         self.0
     }
 }
 
+impl From<Float> for Viterbi {
+    #[inline]
+    fn from(probability: Float) -> Self {
+        Viterbi(probability)
+    }
+}
+
 impl Semiring for Viterbi {
+    #[inline]
     fn zero() -> Self {
         Viterbi(Float::ZERO)
     }
+    #[inline]
     fn one() -> Self {
         Viterbi(Float::ONE)
     }
+    #[inline]
     fn of(probability: &Fraction) -> Self {
         Viterbi(probability.to_float())
     }
+    #[inline]
     fn plus(&self, other: &Self) -> Self {
         Viterbi(self.0.max(other.0))
     }
+    #[inline]
     fn times(&self, other: &Self) -> Self {
         Viterbi(self.0 * other.0)
     }
+    #[inline]
     fn is_zero(&self) -> bool {
         self.0.is_zero()
     }
