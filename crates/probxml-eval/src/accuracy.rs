@@ -88,6 +88,7 @@ impl EstimateOptions {
     /// The options for document `index` of `parts` independent ones, such that the confidence holds
     /// for the answers of all of them together.
     #[must_use]
+    #[doc(hidden)]
     pub fn share(&self, index: usize, parts: usize) -> Self {
         let confidence = 1.0 - (1.0 - self.confidence) / parts.max(1) as f64;
         EstimateOptions { confidence, ..self.share_any_answer(index, parts) }
@@ -100,6 +101,7 @@ impl EstimateOptions {
     /// all, and the formula on their estimates is the average over all ways to match the samples up.
     /// Hoeffding's inequality holds for such an average (a U-statistic) as for one matching.
     #[must_use]
+    #[doc(hidden)]
     pub fn share_any_answer(&self, index: usize, parts: usize) -> Self {
         let seed = self.seed.wrapping_add(index as u64);
         EstimateOptions { seed, parts: parts.max(1) as u64, ..self.clone() }
@@ -155,7 +157,7 @@ impl Cost {
 /// A limit on the nodes in all the samples of any number of estimates. Clones share one account.
 ///
 /// A document's samples are paid for before the first is drawn. If the documents so far show that
-/// all the [parts](EstimateOptions::share) would cost several times the limit, the refusal comes at
+/// all those of one query would cost several times the limit, the refusal comes at
 /// once, and not when the budget has run out.
 #[derive(Clone, Debug)]
 pub struct SampleBudget {

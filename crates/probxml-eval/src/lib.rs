@@ -69,6 +69,7 @@ pub use navigator::Navigator;
 pub use options::Options;
 pub use probxml_model::{Semiring, Viterbi};
 pub use sample::{Sample, Sampler};
+#[doc(hidden)]
 pub use split_text::SplitText;
 
 // `Kind` cannot be matched exhaustively from this crate, and both engines take a distributional node

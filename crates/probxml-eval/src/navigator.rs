@@ -37,6 +37,7 @@ impl Navigator {
 
     /// The projection for this navigator, and for `other` from each start at which this one can
     /// select something. From any other start, `other` may see too little.
+    #[doc(hidden)]
     pub fn projection_with(&self, other: &Navigator) -> Projection {
         let mut both = Projection::new();
         self.extend_projection(&mut both, Content::Node);

@@ -22,6 +22,7 @@ impl std::fmt::Debug for Sampler {
 
 impl Sampler {
     /// For a formula that is too hard to count, the most draws for one assignment.
+    #[doc(hidden)]
     pub const MAX_DRAWS: u64 = 10_000;
 
     /// The value of each variable, by its number. It is `None` if the formula cannot hold, or if it

@@ -41,6 +41,7 @@ impl Accuracy {
     }
 
     /// How many trials must succeed.
+    #[doc(hidden)]
     pub fn successes(&self) -> u64 {
         let scale = 4.0 * (std::f64::consts::E - 2.0) * (2.0 / self.risk).ln() / self.error.powi(2);
         (1.0 + (1.0 + self.error) * scale).ceil() as u64

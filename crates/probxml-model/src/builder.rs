@@ -77,6 +77,7 @@ impl Builder {
 
     /// Says whether the [blanks](Self::blank) are given: in an excerpt, at least those inside each
     /// subtree that is kept whole. Joined text is refused on a document without them.
+    #[doc(hidden)]
     pub fn set_knows_blanks(&mut self, known: bool) {
         self.document.knows_blanks = known;
     }
@@ -153,6 +154,7 @@ impl Builder {
 
     /// Adds `count` [blanks](Self::blank) in a row.
     #[inline]
+    #[doc(hidden)]
     pub fn add_blanks(&mut self, count: u32) {
         let holder = self.open.last().map(|mark| self.document.nodes[mark.node as usize].kind);
         if holder.is_some_and(Kind::keeps_all_children) {

@@ -56,6 +56,7 @@ pub enum Kind {
 impl Kind {
     /// Every kind. Code in another crate cannot match on `Kind` exhaustively, but it can assert at
     /// compile time that this list is as long as it expects.
+    #[doc(hidden)]
     pub const ALL: &[Kind] = &[
         Kind::Element,
         Kind::Attribute,

@@ -76,6 +76,7 @@ pub struct ProjectionStep {
     pub filter: Option<ValueFilter>,
     /// If every value that passes the filter is one string, that string: exactly for an attribute,
     /// and but for white space for text. A dictionary can then look it up.
+    #[doc(hidden)]
     pub equals: Option<Arc<str>>,
     /// The steps that go on from the node. All were added before this one.
     pub next: Vec<usize>,

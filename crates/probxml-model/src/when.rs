@@ -34,6 +34,7 @@ impl When {
     /// The deepest nesting of parentheses.
     pub const MAX_NESTING: usize = 100;
     /// The most levels in the formula of a document: `or`, `and` and `not` for each nesting.
+    #[doc(hidden)]
     pub const MAX_DEPTH: usize = 3 * (Self::MAX_NESTING + 1);
 
     /// Reads names under `and`, `or`, `not()` and parentheses. `find` looks a name up.

@@ -25,7 +25,8 @@ impl Budget {
         Budget { granted: steps, left: steps }
     }
 
-    /// Takes `steps` from the budget, or fails if fewer are left. A search of your own calls this.
+    /// Takes `steps` from the budget, or fails if fewer are left.
+    #[doc(hidden)]
     pub fn spend(&mut self, steps: usize) -> Result<(), PatternError> {
         crate::interrupt::checkpoint();
         let left = self.left.checked_sub(steps as u64);
@@ -33,14 +34,9 @@ impl Budget {
         left.map(drop).ok_or(PatternError::OutOfBudget(self.granted))
     }
 
-    /// Gives up what is left, for work that is too large to count.
-    pub fn exhaust(&mut self) -> PatternError {
-        self.left = 0;
-        PatternError::OutOfBudget(self.granted)
-    }
-
     /// Runs optional work on at most `steps` of the budget. Gives `None` if that work fails, and
     /// an error only if the whole budget has run out.
+    #[doc(hidden)]
     pub fn attempt<T>(
         &mut self,
         steps: u64,

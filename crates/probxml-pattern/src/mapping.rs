@@ -21,6 +21,7 @@ impl Pattern {
 
     /// The depths at which this pattern contains the [prefix](Self::prefix) of `other`: 2 and
     /// 3 for `r//a` and `r/a/a/b`. At these depths a view can be compensated to contain a query.
+    #[doc(hidden)]
     pub fn contained_prefixes(&self, other: &Pattern) -> Vec<usize> {
         self.output_images(other, 0..other.depth()).into_iter().map(|index| index + 1).collect()
     }

@@ -22,6 +22,7 @@ impl Pattern {
     }
 
     /// This compensation without the predicates of its root that the output of `view` implies.
+    #[doc(hidden)]
     pub fn without_implied_by(&self, view: &Pattern) -> Pattern {
         let known = Facts::at(&view.steps, view.depth() - 1);
         let mut steps = self.steps.clone();
@@ -32,6 +33,7 @@ impl Pattern {
     /// A text that is the same for two patterns exactly if they differ in no more than the order of
     /// their predicates. Minimal plain patterns are equivalent exactly if their keys are equal.
     /// Its form may change between releases, so do not store it.
+    #[doc(hidden)]
     pub fn key(&self) -> String {
         self.steps.iter().map(node_key).collect()
     }

@@ -73,6 +73,7 @@ impl Pattern {
     }
 
     /// How many steps come before the first `//` of the main branch: 2 in `a/b//c`.
+    #[doc(hidden)]
     pub fn rooted_depth(&self) -> usize {
         node::rooted_length(&self.steps)
     }
@@ -83,6 +84,7 @@ impl Pattern {
     }
 
     /// The number of steps in the last [token](Self::tokens): 2 in `a//b/c`.
+    #[doc(hidden)]
     pub fn last_token_depth(&self) -> usize {
         self.depth() - node::last_token_start(&self.steps)
     }
@@ -106,12 +108,14 @@ impl Pattern {
     ///
     /// # Panics
     /// If there is no step at `depth`.
+    #[doc(hidden)]
     pub fn truncated(&self, depth: usize) -> Pattern {
         assert!(depth > 0, "depths count from 1");
         Pattern { steps: self.steps[..depth].to_vec() }
     }
 
     /// This pattern, then `//`, then `lower`.
+    #[doc(hidden)]
     pub fn followed_by_descendant(&self, lower: &Pattern) -> Pattern {
         let mut steps = [&self.steps[..], &lower.steps].concat();
         steps[self.depth()].axis = Axis::Descendant;
@@ -148,11 +152,13 @@ impl Pattern {
 
     /// The main branch with the tests of its own attributes and values. Once a node exists, it is
     /// certain whether this selects it. Of `a[x][@k]/b[y]` it is `a[@k]/b`.
+    #[doc(hidden)]
     pub fn certain_part(&self) -> Pattern {
         self.keep_predicates_at(|_| false)
     }
 
     /// The [certain part](Self::certain_part), and all predicates at the depths that `keep` accepts.
+    #[doc(hidden)]
     pub fn keep_predicates_at(&self, keep: impl Fn(usize) -> bool) -> Pattern {
         let mut steps = self.steps.clone();
         for (_, step) in (1..).zip(&mut steps).filter(|(depth, _)| !keep(*depth)) {
@@ -162,6 +168,7 @@ impl Pattern {
     }
 
     /// The depths with a predicate outside the [certain part](Self::certain_part).
+    #[doc(hidden)]
     pub fn uncertain_depths(&self) -> impl Iterator<Item = usize> {
         let uncertain = |step: &Node| !step.conditions.iter().all(Condition::is_certain);
         (1..).zip(&self.steps).filter(move |(_, step)| uncertain(step)).map(|(depth, _)| depth)
@@ -169,6 +176,7 @@ impl Pattern {
 
     /// For each predicate, its depth and the main branch with that predicate alone:
     /// `(1, a[x]/b)` and `(2, a/b[y])` for `a[x]/b[y]`.
+    #[doc(hidden)]
     pub fn single_predicates(&self) -> impl Iterator<Item = (usize, Pattern)> {
         self.steps.iter().enumerate().flat_map(move |(index, step)| {
             step.conditions.iter().map(move |condition| {

@@ -62,6 +62,7 @@ impl Entanglement {
     }
 
     /// Takes from `other` the events that this lacks, as for a view of several documents.
+    #[doc(hidden)]
     pub fn absorb(&mut self, other: &Entanglement) {
         let fill = |own: &mut Option<String>, new: &Option<String>| {
             *own = own.take().or_else(|| new.clone())
@@ -72,6 +73,7 @@ impl Entanglement {
     }
 
     /// What keeps a member of a plan from reading the view that has this entanglement.
+    #[doc(hidden)]
     pub fn in_the_way(&self, plan: &Plan, member: &Member) -> Option<EventInTheWay> {
         let is_alone =
             matches!(plan, Plan::Formula(all) if all.len() == 1) && member.exponent == (1, 1);

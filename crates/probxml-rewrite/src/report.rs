@@ -137,6 +137,7 @@ impl Report {
 
     /// Words the remedy "store v with provenance" with your program's own name for that setting.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_provenance_called(mut self, setting: &str) -> Self {
         let views = self.need_provenance.join(" and ");
         self.suggestion = (!views.is_empty()).then(|| format!("store {views} with {setting}"));

@@ -19,6 +19,7 @@ pub enum ViewKind {
 
 impl ViewKind {
     /// Whether its nodes keep the ids of the source, by which views are joined.
+    #[doc(hidden)]
     pub fn keeps_ids(self) -> bool {
         match self {
             ViewKind::Plain | ViewKind::Provenance => true,

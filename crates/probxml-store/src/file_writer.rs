@@ -45,6 +45,7 @@ impl FileWriter {
     /// If those are most of a large file, they stay where they are and only the rest is written,
     /// after them. That is as safe as replacing the file. Returns whether it will be so; the commit
     /// then fails with [`Error::Conflict`] if another writer has changed the file meanwhile.
+    #[doc(hidden)]
     pub fn update(&mut self, old: &Store, kept_bytes: u64) -> Result<bool, Error> {
         let is_mostly_kept = old.byte_len() > APPEND_LIMIT && kept_bytes > old.byte_len() / 4 * 3;
         Ok(is_mostly_kept && append::is_possible(&self.path) && self.writer.resume(old)?)
@@ -56,6 +57,7 @@ impl FileWriter {
     }
 
     /// Appends a part of another store of this format version, as it is.
+    #[doc(hidden)]
     pub fn keep(&mut self, part: &Part) -> Result<(), Error> {
         if self.writer.refer_to(part) { Ok(()) } else { self.add(&part.encoded()?) }
     }

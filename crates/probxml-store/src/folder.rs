@@ -97,6 +97,7 @@ impl Folder {
     }
 
     /// The path of the file that holds, or would hold, the view of this name.
+    #[doc(hidden)]
     pub fn file(&self, name: &str) -> Result<PathBuf, Error> {
         Self::check_name(name)?;
         Ok(self.path.join(format!("{name}{EXTENSION}")))

@@ -5,6 +5,7 @@ mod atomic;
 mod blocks;
 mod candidates;
 mod conditions;
+#[doc(hidden)]
 pub mod dictionary;
 mod encode;
 mod error;

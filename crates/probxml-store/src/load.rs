@@ -51,11 +51,13 @@ impl FileBytes {
     }
 
     /// What the system said of the file when it was opened. `None` for bytes from memory.
+    #[doc(hidden)]
     pub fn metadata(&self) -> Option<&Metadata> {
         self.opened.as_ref()
     }
 
     /// Whether the file was mapped, so that its bytes can still change.
+    #[doc(hidden)]
     pub fn is_mapped(&self) -> bool {
         matches!(self.bytes, Bytes::Mapped(..))
     }

@@ -43,6 +43,7 @@ impl Part {
     }
 
     /// What it was [encoded with](EncodedPart::with_result_notes), or nothing.
+    #[doc(hidden)]
     pub fn result_notes(&self) -> Result<&[u8], Error> {
         self.store.named(self.store.blocks().get(self.result_notes.clone()))
     }
@@ -89,17 +90,19 @@ impl Part {
     }
 
     /// The bytes of a [raw](EncodedPart::raw) part. `None` if it holds a document.
+    #[doc(hidden)]
     pub fn raw(&self) -> Result<Option<&[u8]>, Error> {
         let bytes = self.is_raw().then(|| self.store.blocks().get(self.data()));
         self.store.named(bytes.transpose())
     }
 
     /// Whether it holds bytes in place of a document.
-    pub fn is_raw(&self) -> bool {
+    pub(crate) fn is_raw(&self) -> bool {
         self.store.role() == Role::Collection && self.sections[SCHEMA].is_empty()
     }
 
     /// A copy, to be added to another store. The part must be of the current format version.
+    #[doc(hidden)]
     pub fn encoded(&self) -> Result<EncodedPart, Error> {
         if self.store.format_version() != FORMAT_VERSION {
             return Err(Error::InvalidArgument("a part of an older format cannot be copied"));

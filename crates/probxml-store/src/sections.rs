@@ -39,6 +39,7 @@ impl EncodedPart {
 
     /// A part of a [collection](crate::Role::Collection) that holds bytes in place of a document.
     /// The store checks their checksums, and no more.
+    #[doc(hidden)]
     pub fn raw(metadata: &[u8], bytes: Vec<u8>) -> Self {
         let no_results = table::write_section(std::iter::empty::<[u64; 1]>());
         EncodedPart { sections: [metadata.to_vec(), no_results, Vec::new(), Vec::new(), bytes] }
@@ -47,6 +48,7 @@ impl EncodedPart {
     /// The same part with bytes about its results, which the store does not interpret. Unlike the
     /// metadata, they belong to whoever made the results. Call it once.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_result_notes(mut self, notes: &[u8]) -> Self {
         self.sections[RESULTS].extend_from_slice(notes);
         self
@@ -54,6 +56,7 @@ impl EncodedPart {
 
     /// The same part with other metadata.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_metadata(mut self, metadata: &[u8]) -> Self {
         self.sections[METADATA] = metadata.to_vec();
         self

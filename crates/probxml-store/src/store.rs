@@ -121,6 +121,7 @@ impl Store {
 
     /// Whether every block passes its checksum. This reads the file at the speed of memory, and
     /// decodes nothing.
+    #[doc(hidden)]
     pub fn has_sound_checksums(&self) -> bool {
         self.verify_checksums().is_ok()
     }

@@ -15,9 +15,10 @@ pub use calibration::{
 };
 pub use error::TextError;
 pub use read::TranscriptReading;
+#[doc(hidden)]
 pub use search::{
-    CountBy, CountTransition, CountedHits, Hit, HitChoice, HitCount, HitExplanation, HitReading,
-    Search, SearchOptions, Spelling, Vocabulary, WordPair, WordTest,
+    CountBy, CountTransition, CountedHits, HitCount, Spelling, Vocabulary, WordPair, WordTest,
 };
+pub use search::{Hit, HitChoice, HitExplanation, HitReading, Search, SearchOptions};
 pub use summary::TranscriptSummary;
 pub use transcript::{NAMESPACE, Page, Rectangle, Transcript};

@@ -17,6 +17,7 @@ impl Materialized {
 
     /// The size of its part if it held only the results' subtrees, as a plain view does. What
     /// [`encode`](Self::encode) takes beyond that is the price of provenance.
+    #[doc(hidden)]
     pub fn plain_byte_len(&self, metadata: &[u8]) -> Result<u64, Error> {
         let content = self.content();
         let nodes = self.probabilities().iter().filter_map(|result| content.find_origin(result.0));

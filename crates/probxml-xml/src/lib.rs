@@ -47,7 +47,9 @@ mod write;
 
 pub use error::{ParseOptionError, ReadError};
 pub use escape::{escape_attribute, escape_text};
-pub use input::{Encoding, decode, decode_as, is_packed, looks_like_document, unpack, unpacked};
+pub use input::{Encoding, decode, decode_as};
+#[doc(hidden)]
+pub use input::{is_packed, looks_like_document, unpack, unpacked};
 pub use options::ReadOptions;
 pub use read::{read, read_projected};
 pub use reading::Reading;

@@ -84,31 +84,37 @@ impl ReadOptions {
     }
 
     /// The format that was set.
+    #[doc(hidden)]
     pub fn given_format(&self) -> Format {
         self.format
     }
 
     /// The rules that were added.
+    #[doc(hidden)]
     pub fn given_rules(&self) -> &[Rule] {
         &self.rules
     }
 
     /// The scale that was set.
+    #[doc(hidden)]
     pub fn given_scale(&self) -> Option<&Scale> {
         self.scale.as_ref()
     }
 
     /// The floor that was set.
+    #[doc(hidden)]
     pub fn given_floor(&self) -> Option<&Floor> {
         self.floor.as_ref()
     }
 
     /// The map of scores that was set.
+    #[doc(hidden)]
     pub fn given_score_map(&self) -> Option<&ScoreMap> {
         self.score_map.as_ref()
     }
 
     /// Whether reading is [strict](Self::strict).
+    #[doc(hidden)]
     pub fn is_strict(&self) -> bool {
         self.strict
     }

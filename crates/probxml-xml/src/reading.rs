@@ -70,6 +70,7 @@ impl Reading {
     /// same file. What it stored of that file must then not be joined with this document.
     ///
     /// It is false for native and plain XML, and for ALTO whose scores are read as written.
+    #[doc(hidden)]
     pub fn is_corrected(&self) -> bool {
         self.scores.is_corrected()
     }

@@ -59,17 +59,20 @@ pub struct Remark {
 
 impl Remark {
     /// A remark that says what was done.
+    #[doc(hidden)]
     pub fn note(text: impl Into<String>) -> Self {
         Remark { is_warning: false, text: text.into(), place: None, remedy: None }
     }
 
     /// A remark that says why probabilities may mislead.
+    #[doc(hidden)]
     pub fn warning(text: impl Into<String>) -> Self {
         Remark { is_warning: true, ..Remark::note(text) }
     }
 
     /// Adds a remedy.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_remedy(mut self, remedy: Remedy) -> Self {
         self.remedy = Some(remedy);
         self
@@ -77,7 +80,7 @@ impl Remark {
 
     /// Adds a line and a column, both from 1.
     #[must_use]
-    pub fn with_place(mut self, line: usize, column: usize) -> Self {
+    pub(crate) fn with_place(mut self, line: usize, column: usize) -> Self {
         self.place = Some((line, column));
         self
     }

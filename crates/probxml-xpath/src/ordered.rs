@@ -99,6 +99,7 @@ impl OrderedPath {
     ///
     /// It holds for `a/b`. It fails for `.//a/b`: in `<a><a><b/></a><b/></a>` the first `b` is not
     /// a child of the first `a`.
+    #[doc(hidden)]
     pub fn has_stepwise_first(&self) -> bool {
         use Direction::*;
         let is_attribute = |step: &OrderedStep| matches!(step.test, Some(NodeTest::Attribute(_)));

@@ -73,7 +73,7 @@ impl Unsupported {
 
 impl Consumer {
     /// Whether it serves the feature, and if not, why.
-    pub fn check(self, feature: Feature) -> Result<(), Unsupported> {
+    fn check(self, feature: Feature) -> Result<(), Unsupported> {
         use Feature::{AbsolutePath, Axis, Count, Join, JoinedText, Position, TextFunction};
         let reason = match (self, feature) {
             (Consumer::Projection, Position | Axis(_) | TextFunction | JoinedText)
@@ -115,6 +115,7 @@ impl Query {
 
     /// Whether the query, run with some node as the root element, sees only that node's subtree. It
     /// then selects the same nodes in a copy of the subtree as it does in place.
+    #[doc(hidden)]
     pub fn stays_inside_root(&self) -> bool {
         match self {
             Query::Union(all) | Query::Intersect(all) => all.iter().all(Self::stays_inside_root),

@@ -79,11 +79,13 @@ fn number(text: &str) -> f64 {
 
 impl ValueTest {
     /// The number that `<` and its kin read in a value, if it has one.
+    #[doc(hidden)]
     pub fn number_in(value: &str) -> Option<f64> {
         Some(number(value)).filter(|number| !number.is_nan())
     }
 
     /// The value of a text node as it is compared: trimmed, with white space collapsed.
+    #[doc(hidden)]
     pub fn collapsed(text: &str) -> Cow<'_, str> {
         let text = text.trim_matches(SPACE);
         if is_collapsed(text) {

@@ -77,11 +77,13 @@ impl Checked {
     }
 
     /// Those of the [notes](Self::notes) that [`sum_up`](Self::sum_up) does not cover.
+    #[doc(hidden)]
     pub fn own_notes(&self) -> &[Note] {
         &self.own_notes
     }
 
     /// What became of the scores of all these files, in a few lines.
+    #[doc(hidden)]
     pub fn sum_up<'a>(files: impl IntoIterator<Item = &'a Checked>) -> Vec<Note> {
         let mut notes = Notes::default();
         files.into_iter().for_each(|file| notes.count_scores(&file.scores));

@@ -96,6 +96,7 @@ impl Error {
     /// The error with each [`Control`] that it mentions called what `name` calls it. `name` also
     /// gets the value that the control should have, if the message gives one.
     #[must_use]
+    #[doc(hidden)]
     pub fn reworded(&self, name: impl Fn(Control, Option<&str>) -> Option<String>) -> Self {
         Error { message: self.message.reworded(name), ..self.clone() }
     }

@@ -43,7 +43,7 @@ pub enum Subject<'a> {
     AnyAnswer,
     /// It selects the node with this path or id.
     Answer(&'a str),
-    /// Nothing more.
+    /// The evidence holds, whatever the query selects.
     Evidence,
 }
 

@@ -64,6 +64,7 @@ impl Sources {
 
     /// As [`write_index`](Self::write_index), but a single file is stored as one of many would be.
     /// Its answers then name that file, and not the index.
+    #[doc(hidden)]
     pub fn write_collection(&self, path: impl AsRef<Path>) -> Result<IndexReport> {
         let path = path.as_ref();
         if self

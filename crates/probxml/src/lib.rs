@@ -48,6 +48,7 @@ mod message;
 mod metadata;
 mod model_text;
 mod notes;
+#[doc(hidden)]
 pub mod overwriting;
 mod preview;
 mod query;
@@ -77,13 +78,14 @@ pub use probxml_xpath as xpath;
 pub use advise::{Advice, Proposal, advise};
 pub use answers::{Answer, AnswerIter, Answers, AnyAnswer};
 #[cfg(feature = "search")]
-pub use calibration::{Calibration, Report, calibrate};
+pub use calibration::{Calibration, CalibrationReport, calibrate};
 pub use check::Checked;
 pub use document::Document;
 pub use error::{Error, ErrorKind, Result};
 pub use explain::{Choice, Explanation, Outcome};
 pub use indexing::IndexReport;
 pub use interrupt::Interrupt;
+#[doc(hidden)]
 pub use message::Control;
 pub use notes::{Level, Note};
 #[cfg(feature = "search")]

@@ -45,6 +45,7 @@ impl Note {
 
     /// As [`Error::reworded`](crate::Error::reworded).
     #[must_use]
+    #[doc(hidden)]
     pub fn reworded(&self, name: impl Fn(Control, Option<&str>) -> Option<String>) -> Self {
         Note { level: self.level, text: self.text.reworded(name) }
     }

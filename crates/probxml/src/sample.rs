@@ -30,6 +30,7 @@ impl World {
     }
 
     /// The same with the white space between nodes, so that the world has its joined text.
+    #[doc(hidden)]
     pub fn write_xml_with_blanks(&self, out: impl Write) -> std::io::Result<()> {
         probxml_xml::write(&self.nodes(), out)
     }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anyhow::{Result, bail};
-use probxml::Report;
+use probxml::CalibrationReport;
 use probxml::text::{Bin, Confusion, HeldOut, ScoreReport, TextReport};
 
 use super::{Table, to_stdout};
@@ -11,10 +11,10 @@ use super::{Table, to_stdout};
 /// The columns that the reliability plot has for the probabilities from 0 to 1.
 const PLOT_WIDTH: usize = 41;
 
-pub(crate) fn print(report: &Report) -> Result<()> {
+pub(crate) fn print(report: &CalibrationReport) -> Result<()> {
     match report {
-        Report::Text(report) => to_stdout(|out| of_text(out, report)),
-        Report::Scores(report) => to_stdout(|out| of_scores(out, report)),
+        CalibrationReport::Text(report) => to_stdout(|out| of_text(out, report)),
+        CalibrationReport::Scores(report) => to_stdout(|out| of_scores(out, report)),
         _ => bail!("this kind of report can be shown only as JSON"),
     }
 }

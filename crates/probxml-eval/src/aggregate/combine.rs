@@ -48,12 +48,14 @@ impl Statistics {
 
     /// The count along a Markov chain that starts in state 0. Each step lists its transitions, and
     /// those from one state must add up to 1.
+    #[doc(hidden)]
     pub fn of_chain(steps: &[Vec<Transition>], options: &Options) -> Result<Statistics, EvalError> {
         Ok(describe(Function::Count, &Chain(steps), options)?.swap_remove(0))
     }
 
     /// The mean of a sum, from the value and the probability of each answer. It holds however the
     /// answers depend on each other, and nothing else follows from them.
+    #[doc(hidden)]
     pub fn of_marginals(
         answers: &[(Decimal, Probability)],
         options: &Options,

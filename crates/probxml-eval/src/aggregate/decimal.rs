@@ -73,7 +73,7 @@ impl Decimal {
     }
 
     /// Whether it is below 0.
-    pub fn is_negative(self) -> bool {
+    pub(super) fn is_negative(self) -> bool {
         self.digits < 0
     }
 

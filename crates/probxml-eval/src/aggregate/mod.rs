@@ -58,10 +58,12 @@ use probxml_model::{Content, Document, Fraction, NodeId, Probability, Projection
 use probxml_xpath::aggregate::{Aggregate, Function};
 use probxml_xpath::{Condition, Query};
 
+#[doc(hidden)]
 pub use combine::Transition;
 pub use decimal::Decimal;
 pub use quantity::Quantity;
 pub use statistics::Statistics;
+#[doc(hidden)]
 pub use values::Value;
 
 use crate::engine::Engine;

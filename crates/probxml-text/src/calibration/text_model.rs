@@ -29,6 +29,7 @@ impl TextModel {
     /// The same model, made much faster for one search: it weighs only the words in which that
     /// search can match. The hits are the same, but the transcripts serve no other purpose.
     #[must_use]
+    #[doc(hidden)]
     pub fn only_for(&self, search: &Search) -> TextModel {
         let tables = &self.parameters.tables;
         let filter =

@@ -66,6 +66,7 @@ impl Search {
 
     /// What each word of a query must be, to look it up in a [vocabulary](Transcript::vocabulary).
     /// There are none if there is no such query.
+    #[doc(hidden)]
     pub fn terms(&self, query: usize) -> impl Iterator<Item = WordTest<'_>> {
         self.terms.get(query).into_iter().flatten().map(WordTest)
     }
@@ -135,6 +136,7 @@ impl Search {
 
     /// The number of hits of each query in each stretch of a transcript, by stretch and then query.
     /// A hit belongs to the stretch in which it begins. The options may not leave out any hits.
+    #[doc(hidden)]
     pub fn count(&self, transcript: &Transcript, by: CountBy) -> Result<Vec<HitCount>, TextError> {
         let _span = tracing::debug_span!("count", places = transcript.places.len()).entered();
         if self.options.top.is_some() || self.options.min_probability.is_some() {

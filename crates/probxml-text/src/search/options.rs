@@ -55,16 +55,19 @@ impl SearchOptions {
     }
 
     /// The number of words that [`gap`](Self::gap) set, or 0.
+    #[doc(hidden)]
     pub fn given_gap(&self) -> usize {
         self.gap
     }
 
     /// The count that [`top`](Self::top) set.
+    #[doc(hidden)]
     pub fn given_top(&self) -> Option<usize> {
         self.top
     }
 
     /// The probability that [`min_probability`](Self::min_probability) set.
+    #[doc(hidden)]
     pub fn given_min_probability(&self) -> Option<&Fraction> {
         self.min_probability.as_ref()
     }

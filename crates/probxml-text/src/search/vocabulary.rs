@@ -73,6 +73,7 @@ pub struct Vocabulary {
 
 impl Transcript {
     /// What a search can find in it.
+    #[doc(hidden)]
     pub fn vocabulary(&self) -> Result<Vocabulary> {
         let mut pass =
             Listing { last_begun: vec![(0, 0); self.places.len()], ..Listing::default() };

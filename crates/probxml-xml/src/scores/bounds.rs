@@ -14,6 +14,7 @@ pub struct Scale(pub(super) Fraction);
 
 impl Scale {
     /// The highest score.
+    #[doc(hidden)]
     pub fn top(&self) -> &Fraction {
         &self.0
     }

@@ -245,6 +245,7 @@ impl Format {
     /// The scored format that a document, or an excerpt of one, was probably read as, if the format
     /// was left to be recognised. It goes by the root, the names and the namespaces, so it also
     /// works for stored documents whose file is gone. When in doubt it names a format.
+    #[doc(hidden)]
     pub fn probably_read_as(document: &Document) -> Option<Format> {
         let uris = || document.namespaces().map(|(_, uri)| uri);
         if uris().any(|uri| uri == crate::NAMESPACE) {

@@ -17,7 +17,7 @@ use crate::{Error, ErrorKind, Note, ReadOptions, Result, Sources, overwriting};
 #[derive(Clone, Debug)]
 pub struct Calibration {
     model: Model,
-    report: Report,
+    report: CalibrationReport,
     notes: Vec<Note>,
 }
 
@@ -25,7 +25,7 @@ pub struct Calibration {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 #[non_exhaustive]
-pub enum Report {
+pub enum CalibrationReport {
     /// Of a model of recognised text.
     Text(TextReport),
     /// Of a map from scores to probabilities.
@@ -51,11 +51,11 @@ pub fn calibrate(sources: &Sources, truth: impl AsRef<Path>) -> Result<Calibrati
     let (model, report) = if table::is_table(truth) {
         let (model, report) = marks::learn(sources, truth, &mut notes)?;
         report.warnings.iter().for_each(|warning| notes.add(Level::Warning, warning));
-        (Model::Scores(model), Report::Scores(report))
+        (Model::Scores(model), CalibrationReport::Scores(report))
     } else {
         let (model, report) = true_text::learn(sources, truth, &mut notes)?;
         report.warnings.iter().for_each(|warning| notes.add(Level::Warning, warning));
-        (Model::Text(model), Report::Text(report))
+        (Model::Text(model), CalibrationReport::Text(report))
     };
     Ok(Calibration { model, report, notes: notes.finish() })
 }
@@ -67,7 +67,7 @@ impl Calibration {
     }
 
     /// The figures.
-    pub fn report(&self) -> &Report {
+    pub fn report(&self) -> &CalibrationReport {
         &self.report
     }
 
@@ -85,6 +85,7 @@ impl Calibration {
     }
 
     /// Fails if [`save`](Self::save) would refuse the path: it writes over no file but another model.
+    #[doc(hidden)]
     pub fn check_output(path: impl AsRef<Path>) -> Result<()> {
         use std::io::Read;
 
