@@ -4,10 +4,10 @@ use std::ffi::{OsStr, OsString};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, ValueEnum};
 use probxml::rewrite::{self, Strategy};
-use probxml::{Document, QueryOptions, ReadOptions, Sources, ViewKind};
+use probxml::{Document, Fraction, QueryOptions, ReadOptions, Sources, ViewKind};
 
 use crate::output;
 use crate::terminal::{self, Progress};
@@ -18,7 +18,7 @@ pub(crate) struct Reading {
     /// Read as this format: auto, plain, native, alto, page, hocr, emma, nlsml, pepxml, iprophet, protxml or imprecise
     #[arg(long = "as", value_name = "FORMAT")]
     read_as: Option<String>,
-    /// Say which elements are uncertain and where their score is; may be repeated
+    /// Say which elements are uncertain and where their score is, as in word/@conf; may be repeated
     #[arg(long, value_name = "RULE")]
     rule: Vec<String>,
     /// The score that means certain, such as 100
@@ -27,7 +27,7 @@ pub(crate) struct Reading {
     /// Count a score below P as P, so that what is scored 0 can still be an answer
     #[arg(long, value_name = "P", allow_hyphen_values = true)]
     floor: Option<String>,
-    /// Refuse exclusive scores that sum above 1, instead of scaling them
+    /// Refuse faulty input instead of mending it, such as exclusive scores that sum above 1
     #[arg(long)]
     strict: bool,
     /// Take entities and attribute defaults from this DTD; no other is ever opened
@@ -39,7 +39,7 @@ pub(crate) struct Reading {
     /// Read OCR or speech output as its transcript: pages, lines and words, the same for every format
     #[arg(long)]
     transcript: bool,
-    /// Take probabilities from this model, which `calibrate` wrote; a model of text implies --transcript
+    /// Take probabilities from this model, made by `calibrate`; one for OCR implies --transcript
     #[cfg(feature = "search")]
     #[arg(long, value_name = "MODEL")]
     model: Option<PathBuf>,
@@ -95,7 +95,7 @@ impl Reading {
     }
 
     /// Fails if writing to `output` would destroy the DTD or the model.
-    pub(crate) fn spare_dtd(&self, output: &Path) -> Result<()> {
+    pub(crate) fn spare_inputs(&self, output: &Path) -> Result<()> {
         self.dtd.iter().chain(self.model()).try_for_each(|input| output::spare(input, output))
     }
 
@@ -140,9 +140,15 @@ pub(crate) fn parse_lines<T>(
         .collect()
 }
 
+pub(crate) fn probability(text: &str) -> Result<Fraction> {
+    let probability: Fraction = text.parse()?;
+    ensure!(probability <= Fraction::ONE, "it is above 1");
+    Ok(probability)
+}
+
 #[derive(Args)]
 pub(crate) struct Prefixes {
-    /// Bind a prefix, which otherwise means what it does in the document; may be repeated
+    /// Bind a namespace prefix of the query [default: as the document does]; may be repeated
     #[arg(long, value_name = "PREFIX=URI", value_parser = binding)]
     ns: Vec<(String, String)>,
 }
@@ -167,30 +173,39 @@ pub(crate) struct Evaluation {
     /// Compute exact fractions
     #[arg(long)]
     pub(crate) exact: bool,
-    /// Condition on this query having an answer, or with not(…) none; may be repeated
+    /// Take as evidence that this query has an answer, or with not(…) none; may be repeated
     #[arg(long, value_name = "XPATH")]
     pub(crate) given: Vec<String>,
     #[command(flatten)]
     prefixes: Prefixes,
-    /// The most automaton states at one node [default: 16384]
+    #[command(flatten)]
+    budget: StateBudget,
+}
+
+#[derive(Args)]
+pub(crate) struct StateBudget {
+    /// The work that exact evaluation may do, in states at one node [default: 16384]
     #[arg(long, value_name = "N")]
-    state_budget: Option<usize>,
+    pub(crate) state_budget: Option<usize>,
 }
 
 impl Evaluation {
     pub(crate) fn options(&self) -> QueryOptions {
         let options =
             self.given.iter().fold(self.prefixes.options(), |all, given| all.given(given));
-        self.state_budget.into_iter().fold(options.exact(self.exact), QueryOptions::state_budget)
+        self.budget
+            .state_budget
+            .into_iter()
+            .fold(options.exact(self.exact), QueryOptions::state_budget)
     }
 }
 
 #[derive(Args)]
 pub(crate) struct Planning {
-    /// The plans to look for: cheapest, single (one view), or independent (pairwise c-independent views)
+    /// The plans to look for: cheapest, single (one view), or independent (views whose probabilities multiply)
     #[arg(long, value_name = "NAME", default_value = "cheapest")]
     strategy: Strategy,
-    /// The most steps that planning may take before it is undecided [default: 20000000]
+    /// The most steps that planning may take before it gives up [default: 20000000]
     #[arg(long, value_name = "STEPS")]
     budget: Option<u64>,
 }
@@ -205,10 +220,10 @@ impl Planning {
 
 #[derive(Args)]
 pub(crate) struct Kind {
-    /// Copy semantics: keep no source ids or paths; such a view is never intersected
+    /// Views without the ids and paths of their source; they are never combined with others
     #[arg(long, conflicts_with = "provenance")]
     copy: bool,
-    /// Keep the choices behind the results, so that every deterministic rewriting has probabilities
+    /// Views that keep the choices behind their results; they are larger, and answer more queries
     #[arg(long)]
     provenance: bool,
 }

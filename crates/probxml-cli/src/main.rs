@@ -2,6 +2,7 @@
 
 mod commands;
 mod flags;
+mod help;
 mod output;
 mod status;
 mod terminal;
@@ -9,22 +10,24 @@ mod wording;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 use commands::Command;
 use status::Status;
 
-/// XPath with exact probabilities over uncertain XML, directly or from stored views
+/// Query XML whose content is uncertain, with exact probabilities, directly or from stored views
 #[derive(Parser)]
 #[command(
     name = "probxml",
     version,
     after_help = "\
 Examples:
-  probxml query '//String[@CONTENT=\"Lorem\"]' page.xml
+  probxml query '//person[name=\"Rick\"]/bonus' staff.xml
   probxml view add people '//person' staff.xml --views views
   probxml query '//person[name=\"Rick\"]/bonus' --views views
+  probxml search lighthouse fixtures/scans/pages
 
+`probxml help COMMAND` shows a command's options and examples.
 Exit status: 0 done or yes; 1 no, or the views cannot answer; 2 bad input or usage; 3 a limit."
 )]
 struct Cli {
@@ -39,8 +42,12 @@ struct Cli {
     verbose: bool,
 }
 
+fn command() -> clap::Command {
+    help::by_task(Cli::command())
+}
+
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::from_arg_matches(&command().get_matches()).unwrap_or_else(|error| error.exit());
     #[cfg(feature = "timings")]
     start_tracing(cli.verbose);
     let run = || {

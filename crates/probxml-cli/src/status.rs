@@ -43,6 +43,13 @@ impl Status {
         }
     }
 
+    /// Reports the files that failed while others went on.
+    pub(crate) fn of_failures(failures: &[probxml::Error]) -> Status {
+        let mut status = Status::Done;
+        failures.iter().for_each(|error| status.note_failure(error.clone()));
+        status
+    }
+
     /// Reports one failure of several, and keeps the status that shows it. Bad input wins.
     pub(crate) fn note_failure(&mut self, error: probxml::Error) {
         let status = Status::report(&error.into());

@@ -11,17 +11,22 @@ use crate::output::{self, size};
 use crate::status::Status;
 use crate::terminal::{self, Progress};
 
-/// Learn from a little ground truth what a recogniser gets wrong, or what scores are worth
+/// Learn from a few corrected pages what the OCR gets wrong, or what other scores are worth
+///
+/// It writes a model, which other commands take as --model, and reports how well the model does on
+/// truth that it has not seen. About 1,500 corrected words are enough.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
-  probxml calibrate fixtures/calibration/pages --truth fixtures/calibration/truth -o model.json
-  probxml search wharf fixtures/calibration/pages --model model.json")]
+  probxml calibrate fixtures/scans/pages --truth fixtures/scans/truth -o model.json
+  probxml search lighthouse fixtures/scans/pages --model model.json")]
 pub(crate) struct Calibrate {
     /// Recognised or scored files, or folders of them
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// A folder with NAME.gt.txt, or corrected PAGE or ALTO, for each NAME.*; or a table (.csv, .tsv, .jsonl) of answers with a column "right"
+    /// A folder with the true text of some files: NAME.txt, NAME.gt.txt, or PAGE or ALTO as NAME.xml
+    ///
+    /// For scores in other XML, a table (.csv, .tsv, .jsonl) of a query's answers with a column "right".
     #[arg(long, value_name = "DIR")]
     truth: PathBuf,
     /// The model to write
@@ -43,7 +48,7 @@ impl Calibrate {
         let bytes = calibration.save(&self.output)?;
         match self.format {
             Style::Text => output::calibration::print(calibration.report())?,
-            Style::Json => output::print(serde_json::to_string(calibration.report())?)?,
+            Style::Json => output::json::print(calibration.report())?,
         }
         terminal::say_notes(calibration.notes());
         terminal::say(format_args!("note: wrote {}, {}", self.output.display(), size(bytes)));

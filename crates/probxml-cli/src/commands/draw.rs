@@ -26,7 +26,7 @@ Examples:
 pub(crate) struct Draw {
     /// An XML file or an index; - is standard input
     file: Option<PathBuf>,
-    /// The query
+    /// The query to draw, or whose answers are highlighted in the document
     #[arg(long, value_name = "XPATH", visible_alias = "pattern")]
     query: Option<String>,
     /// The query whose plan over the views is drawn
@@ -52,7 +52,7 @@ impl Draw {
         if let Some(path) = output::file(self.output.as_deref()) {
             let mut inputs = self.file.as_deref().into_iter().chain(self.views.view_file());
             inputs.try_for_each(|input| output::spare(input, path))?;
-            self.reading.spare_dtd(path)?;
+            self.reading.spare_inputs(path)?;
             overwriting::allow_only(path, None)?;
         }
         if self.plan.is_some() && self.views.is_empty() {

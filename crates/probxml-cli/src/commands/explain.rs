@@ -1,5 +1,6 @@
 //! `probxml explain`
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -13,12 +14,13 @@ use crate::output::{self, Table, short};
 use crate::status::Status;
 use crate::terminal::printable;
 
-/// Show the choices and events that one answer depends on, the one most worth checking first
+/// Show what an answer or a hit depends on, and what is most worth checking
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   probxml explain '//person[name=\"Rick\"]/bonus[laptop]' staff.xml
-  probxml explain '//bonus[laptop]' staff.xml --answer n5 --format json")]
+  probxml explain '//bonus[laptop]' staff.xml --answer n5 --format json
+  probxml explain --search lighthouse fixtures/scans/pages/page-8.hocr")]
 pub(crate) struct Explain {
     /// The query
     xpath: String,
@@ -75,9 +77,6 @@ fn print_text(explanation: &Explanation) -> Result<()> {
             printable(&explanation.path),
             short(&explanation.probability)
         )?;
-        if explanation.choice_count == 0 {
-            writeln!(out, "No single choice moves it.")?;
-        }
         for (choice, rank) in explanation.choices.iter().zip(1..) {
             let (path, shift) = (printable(&choice.path), choice.expected_shift);
             if choice.kind == "event" {
@@ -122,11 +121,17 @@ fn print_text(explanation: &Explanation) -> Result<()> {
                 choice.outcomes.iter().map(row),
             )?;
         }
-        match explanation.choice_count - explanation.choices.len() {
-            0 => Ok(()),
-            more => writeln!(out, "\n… and {more} more, which --top shows"),
-        }
+        write_rest(out, explanation.choices.len(), explanation.choice_count)
     })
+}
+
+/// Ends a list that shows some of all the choices.
+pub(super) fn write_rest(out: &mut dyn Write, shown: usize, all: usize) -> io::Result<()> {
+    match all - shown {
+        _ if all == 0 => writeln!(out, "No single choice moves it."),
+        0 => Ok(()),
+        more => writeln!(out, "\n… and {more} more, which --top shows"),
+    }
 }
 
 #[derive(Serialize)]

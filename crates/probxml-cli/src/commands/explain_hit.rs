@@ -6,6 +6,7 @@ use probxml::text::{HitChoice, HitReading};
 use probxml::{ExplainedHit, Search, Sources};
 use serde::Serialize;
 
+use super::explain::write_rest;
 use super::search::{Terms, refuse_evidence};
 use crate::flags::{Evaluation, Style};
 use crate::output::hits::Line;
@@ -61,9 +62,6 @@ pub(super) fn print(
         let (text, path, chance) =
             (printable(hit.text()), printable(hit.path()), short(hit.probability()));
         writeln!(out, "\"{text}\" at {path} has probability {chance}")?;
-        if all.is_empty() {
-            writeln!(out, "No single choice moves it.")?;
-        }
         for (choice, rank) in choices.iter().zip(1..) {
             let (context, shift) = (printable(choice.context()), choice.expected_shift());
             writeln!(out, "\n{rank}. The reading of {context} moves it by {shift:.4} on average")?;
@@ -85,10 +83,7 @@ pub(super) fn print(
                 choice.readings().iter().map(row),
             )?;
         }
-        match all.len() - choices.len() {
-            0 => Ok(()),
-            more => writeln!(out, "\n… and {more} more, which --top shows"),
-        }
+        write_rest(out, choices.len(), all.len())
     })
 }
 

@@ -8,11 +8,11 @@ use probxml::overwriting::{self, Holds};
 use probxml::{Checked, IndexReport, xml};
 
 use crate::flags::Reading;
-use crate::output::{self, size};
+use crate::output::{self, counted, size};
 use crate::status::Status;
 use crate::terminal::{self, Progress};
 
-/// Store documents in a form from which a query reads only what it needs
+/// Store documents in one file, for faster queries and searches
 ///
 /// The index is then a FILE to every command, and its answers name the original files. Run again,
 /// this reads only the files that have changed.
@@ -36,20 +36,18 @@ pub(crate) struct Index {
 
 impl Index {
     pub(crate) fn run(self) -> Result<Status> {
-        self.reading.spare_dtd(&self.output)?;
+        self.reading.spare_inputs(&self.output)?;
         let sources = self.reading.sources(&self.files)?.keep_going(true);
         let report =
             Progress::during("indexing", |bar| bar.follow(sources).write_index(&self.output))?;
-        let mut status = Status::Done;
-        report.failures.into_iter().for_each(|error| status.note_failure(error));
+        let status = Status::of_failures(&report.failures);
         terminal::say_notes(&report.notes);
         let IndexReport { documents, read, dropped, .. } = report;
+        let all = counted(documents, "document");
         let counts = match (documents, read, dropped) {
             (1, 1, 0) => String::new(),
-            _ if read == documents && dropped == 0 => format!(": {documents} documents"),
-            _ => format!(
-                ": {documents} documents; read {read}, and dropped {dropped} that changed or are gone"
-            ),
+            _ if read == documents && dropped == 0 => format!(": {all}"),
+            _ => format!(": {all}; read {read}, and dropped {dropped} that changed or are gone"),
         };
         let (output, size) = (self.output.display(), size(report.bytes));
         terminal::say(format_args!("note: wrote {output}, {size}{counts}"));
@@ -57,7 +55,7 @@ impl Index {
     }
 }
 
-/// Check XML files, their probabilities and scores, or every byte of indexes and views
+/// Check XML files with their probabilities, or every byte of indexes and views
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -107,7 +105,7 @@ impl Check {
     }
 }
 
-/// Write a document in the native format, with its scores as distributional elements
+/// Write a document in probxml's own XML, with its scores as explicit choices
 #[derive(Args)]
 #[command(after_help = "Examples:\n  probxml convert page.xml -o page.native.xml")]
 pub(crate) struct Convert {
@@ -123,14 +121,14 @@ pub(crate) struct Convert {
 impl Convert {
     pub(crate) fn run(self) -> Result<Status> {
         if let Some(path) = output::file(self.output.as_deref()) {
-            self.reading.spare_dtd(path)?;
+            self.reading.spare_inputs(path)?;
             // A document may be converted in place, and an earlier conversion written over.
             let is_expendable = overwriting::is_same_file(&self.file, path) || !has_scores(path);
             overwriting::allow_only(path, is_expendable.then_some(Holds::Document))?;
         }
         let document = self.reading.document(&self.file)?;
         if !document.model()?.knows_blanks() {
-            crate::terminal::say(format_args!(
+            terminal::say(format_args!(
                 "warning: {} did not keep the white space between elements, so joined text may \
                  differ from the original's; convert the XML instead if you have it",
                 document.name()

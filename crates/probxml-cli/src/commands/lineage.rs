@@ -44,7 +44,7 @@ impl Lineage {
     pub(crate) fn run(self) -> Result<Status> {
         if let Some(path) = output::file(self.output.as_deref()) {
             output::spare(&self.file, path)?;
-            self.reading.spare_dtd(path)?;
+            self.reading.spare_inputs(path)?;
             overwriting::allow_only(path, None)?;
         }
         let query = Query::with_options(&self.xpath, self.evaluation.options())?;

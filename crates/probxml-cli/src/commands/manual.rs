@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_mangen::roff::{Roff, roman};
 
+use crate::output;
 use crate::status::Status;
-use crate::{Cli, output};
 
 /// Print completions for a shell
 #[derive(Args)]
@@ -20,7 +20,7 @@ pub(crate) struct Completions {
 impl Completions {
     pub(crate) fn run(self) -> Result<Status> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "probxml", &mut script);
+        clap_complete::generate(self.shell, &mut crate::command(), "probxml", &mut script);
         output::to_stdout(|out| out.write_all(&script))?;
         Ok(Status::Done)
     }
@@ -33,7 +33,7 @@ pub(crate) struct Man {}
 
 impl Man {
     pub(crate) fn run(self) -> Result<Status> {
-        let mut root = Cli::command().disable_help_subcommand(true);
+        let mut root = crate::command().disable_help_subcommand(true);
         root.build();
         output::to_stdout(|out| {
             let page = clap_mangen::Man::new(root.clone());

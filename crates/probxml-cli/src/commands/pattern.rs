@@ -10,7 +10,7 @@ use crate::output;
 use crate::status::Status;
 use crate::terminal;
 
-/// Reason about tree patterns and their intersections; no document is needed
+/// Compare and simplify queries that are tree patterns; no document is needed
 #[derive(Subcommand)]
 #[command(after_help = "\
 Examples:
@@ -57,7 +57,7 @@ pub(crate) struct One {
 pub(crate) struct Two {
     #[command(flatten)]
     first: One,
-    /// Another
+    /// The pattern to compare it with
     #[arg(value_name = "Q")]
     other: String,
 }

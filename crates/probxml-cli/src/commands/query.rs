@@ -7,7 +7,7 @@ use clap::Args;
 use probxml::aggregate::{Aggregate, Function, Rows};
 use probxml::{EstimateOptions, Fraction, QueryOptions, Views};
 
-use crate::flags::{Evaluation, Planning, Reading};
+use crate::flags::{Evaluation, Planning, Reading, probability};
 use crate::output::{self, Aggregates, Format};
 use crate::status::Status;
 use crate::terminal::{self, Progress};
@@ -40,7 +40,7 @@ pub(crate) struct Query {
     /// Print the probability that there is any answer
     #[arg(long, conflicts_with_all = ["min_prob", "top"])]
     boolean: bool,
-    /// Give an aggregate for each file, or for each node that this query selects
+    /// Give the count, sum, min or max for each file, or for each node that this query selects
     #[arg(long, value_name = "file|XPATH")]
     by: Option<String>,
     /// The form of the output
@@ -65,7 +65,7 @@ pub(crate) struct Query {
 #[derive(Args)]
 #[command(next_help_heading = "Estimates")]
 struct Estimate {
-    /// Estimate from random worlds, for a query past the state budget
+    /// Estimate from random worlds, where exact evaluation is past its budget
     #[arg(long, conflicts_with = "exact")]
     approximate: bool,
     /// The largest error of an estimate; with events or joins and no negation, a share of its value
@@ -77,12 +77,6 @@ struct Estimate {
     /// The seed of the random worlds
     #[arg(long, value_name = "N", default_value_t = 0, requires = "approximate")]
     seed: u64,
-}
-
-pub(super) fn probability(text: &str) -> Result<Fraction> {
-    let probability: Fraction = text.parse()?;
-    ensure!(probability <= Fraction::ONE, "it is above 1");
-    Ok(probability)
 }
 
 fn column(text: &str) -> Result<(String, String)> {
@@ -97,8 +91,7 @@ pub(super) fn print_aggregates(
     is_grouped: bool,
     format: Format,
 ) -> Result<Status> {
-    let mut status = Status::Done;
-    rows.failures().iter().for_each(|error| status.note_failure(error.clone()));
+    let status = Status::of_failures(rows.failures());
     terminal::say_notes(rows.notes());
     output::to_stdout(|out| Aggregates { rows, queries, is_grouped }.write(out, format))?;
     Ok(status)
@@ -127,8 +120,7 @@ impl Query {
             return Ok(Status::Done);
         }
         let answers = Progress::during("querying", |bar| query.answers(&bar.follow(sources)))?;
-        let mut status = Status::Done;
-        answers.failures().iter().for_each(|error| status.note_failure(error.clone()));
+        let status = Status::of_failures(answers.failures());
         if answers.is_empty() && status != Status::Done {
             return Ok(status);
         }

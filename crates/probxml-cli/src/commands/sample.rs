@@ -15,7 +15,7 @@ use crate::status::Status;
 
 const COMMENT_START: &str = "<!-- probability ";
 
-/// Write random possible worlds, or the most likely run, as ordinary XML
+/// Write possible worlds of a document as ordinary XML: at random, or by the likeliest choices
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -31,7 +31,7 @@ pub(crate) struct Sample {
     /// The same seed gives the same worlds
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Write the most probable run instead
+    /// Write the world of the most probable combination of choices instead
     #[arg(long, conflicts_with_all = ["count", "seed"])]
     most_likely: bool,
     /// Keep the white space between elements, which parts the words of joined text
@@ -51,7 +51,7 @@ pub(crate) struct Sample {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Form {
-    /// One document after another, each followed by a comment with its run's probability
+    /// One document after another, each followed by a comment with the probability of its choices
     Xml,
     /// One JSON object a line, with `probability` and `xml`
     #[value(alias = "json")]

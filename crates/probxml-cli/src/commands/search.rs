@@ -7,13 +7,13 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use probxml::{Fraction, SearchOptions, Views};
 
-use super::query::{print_aggregates, probability};
-use crate::flags::{self, Reading};
+use super::query::print_aggregates;
+use crate::flags::{self, Reading, probability};
 use crate::output::{self, hits};
 use crate::status::Status;
 use crate::terminal::{self, Progress};
 
-/// Find words, phrases or patterns in OCR and speech output, with exact probabilities
+/// Find words, phrases or patterns in OCR and speech output, also where they were misread
 #[derive(Args)]
 #[command(
     override_usage = "probxml search [OPTIONS] <TEXT> [FILE]...\n       probxml search [OPTIONS] --queries <FILE> [FILE]...",
@@ -29,7 +29,7 @@ pub(crate) struct Search {
     /// A word or a phrase; case and punctuation do not count
     #[arg(required_unless_present = "queries")]
     text: Option<OsString>,
-    /// ALTO, PAGE, hOCR, ABBYY, DjVu, MiniOCR, EMMA or NLSML files, transcripts, indexes or folders; - is standard input
+    /// ALTO, PAGE, hOCR, ABBYY, DjVu, MiniOCR, EMMA or NLSML files, transcripts, indexes, folders or archives; - is standard input
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Search for each line of this file in place of TEXT, but for blank lines and # comments
@@ -68,10 +68,10 @@ pub(crate) struct Search {
 /// How the terms of a search are read.
 #[derive(Args)]
 pub(super) struct Terms {
-    /// Read each term as a pattern for a whole word
+    /// Read each word of the text as a regular expression for a whole word
     #[arg(long)]
     regex: bool,
-    /// Allow N other words between two terms
+    /// Allow up to N other words between two words of a phrase
     #[arg(long, value_name = "N")]
     gap: Option<usize>,
 }
@@ -121,8 +121,7 @@ impl Search {
             return print_aggregates(&rows, search.queries(), by.is_some(), format);
         }
         let found = Progress::during("searching", |bar| search.hits(&bar.follow(sources)))?;
-        let mut status = Status::Done;
-        found.failures().iter().for_each(|error| status.note_failure(error.clone()));
+        let status = Status::of_failures(found.failures());
         terminal::say_notes(found.notes());
         if found.is_empty() && status != Status::Done {
             return Ok(status);

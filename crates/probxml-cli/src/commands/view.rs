@@ -10,12 +10,12 @@ use probxml::{
 };
 use serde::Serialize;
 
-use crate::flags::{Kind, Prefixes, Reading, Style};
-use crate::output::{self, Format, Table, json, size};
+use crate::flags::{Kind, Prefixes, Reading, StateBudget, Style};
+use crate::output::{self, Format, Table, counted, json, size};
 use crate::status::Status;
 use crate::terminal::{self, Progress};
 
-/// Store views of documents in a folder, and look after them
+/// Store the results of queries as views, and look after them
 #[derive(Subcommand)]
 #[command(after_help = "\
 Examples:
@@ -39,14 +39,14 @@ pub(crate) enum View {
         name: String,
         #[command(flatten)]
         folder: Folder,
-        /// Show this many results in the text
+        /// Show the K most probable results; JSON has none
         #[arg(long, value_name = "K", default_value_t = 10)]
         top: usize,
         /// The form of the output
         #[arg(long, value_enum, default_value = "text")]
         format: Style,
     },
-    /// Make views again from their files
+    /// Bring views up to date with their files
     #[command(after_help = "Examples:\n  probxml view refresh people --views views")]
     Refresh {
         /// The views [default: all]
@@ -88,9 +88,9 @@ Examples:
 pub(crate) struct Add {
     /// The view's name
     name: String,
-    /// Its definition
+    /// The query whose results are stored
     xpath: String,
-    /// XML files, indexes or folders; - is standard input
+    /// XML files, indexes, folders or archives; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -103,9 +103,8 @@ pub(crate) struct Add {
     /// Keep exact fractions even if they pass 4,096 bits
     #[arg(long)]
     exact: bool,
-    /// The most automaton states at one node [default: 16384]
-    #[arg(long, value_name = "N")]
-    state_budget: Option<usize>,
+    #[command(flatten)]
+    budget: StateBudget,
     #[command(flatten)]
     prefixes: Prefixes,
     #[command(flatten)]
@@ -118,7 +117,7 @@ impl Add {
         let definition =
             definition.kind(self.kind.chosen().unwrap_or(ViewKind::Plain)).exact(self.exact);
         let definition =
-            self.state_budget.into_iter().fold(definition, ViewDefinition::state_budget);
+            self.budget.state_budget.into_iter().fold(definition, ViewDefinition::state_budget);
         let (folder, sources) = (self.folder.open(), self.reading.sources(&self.files)?);
         let store = if self.replace { ViewFolder::replace } else { ViewFolder::add };
         announce(
@@ -133,10 +132,9 @@ impl Add {
 
 fn announce(action: &str, view: &probxml::View) {
     terminal::say_notes(view.notes());
-    let (name, results) = (view.name(), view.result_count());
-    let plural = if results == 1 { "" } else { "s" };
+    let (name, results) = (view.name(), counted(view.result_count(), "result"));
     terminal::say(format_args!(
-        "note: {action} the view {name}: {results} result{plural} in {}",
+        "note: {action} the view {name}: {results} in {}",
         size(view.byte_len())
     ));
     if let Some(ties) = ties(view.entanglement()).filter(|_| view.kind() != ViewKind::Provenance) {

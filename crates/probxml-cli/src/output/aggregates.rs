@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use probxml::Probability;
 use probxml::aggregate::{Decimal, Quantity, Row, Rows};
 
-use super::answers::{attributes, inert};
+use super::cells::{attributes, inert, write_columns};
 use super::json::{self, Chance};
 use super::{Format, histogram};
 
@@ -153,11 +153,7 @@ impl Aggregates<'_> {
             fields.extend(self.numbers(row).into_iter().filter(|field| !field.1.is_empty()));
             fields.extend(row.is_trimmed().then(|| ("trimmed", "true".to_owned())));
             write!(out, "<aggregate{}>", attributes(&fields))?;
-            for (name, value) in self.rows.column_names().iter().zip(row.columns()) {
-                let mut fields = vec![("name", name.clone())];
-                fields.extend(value.map(|value| ("value", value.to_owned())));
-                write!(out, "<column{}/>", attributes(&fields))?;
-            }
+            write_columns(out, self.rows.column_names(), row.columns())?;
             for (value, probability) in row.distribution().into_iter().flatten() {
                 let mut fields = Vec::from_iter(value.map(|value| ("value", value.to_string())));
                 fields.push(("probability", probability.float().to_string()));

@@ -1,23 +1,14 @@
 //! Answers as a table, JSON lines, CSV or XML.
 
 use std::io::{self, Write};
-use std::ops::Range;
 
 use clap::ValueEnum;
-use probxml::xml::escape_attribute;
 use probxml::{Answer, Answers, AnyAnswer, Content, EstimateOptions, Float, Fraction, Probability};
-use rayon::prelude::*;
 
+use super::blocks::{self, BLOCK};
+use super::cells::{attributes, inert, write_columns};
 use super::json::{self, Chance};
 use super::{Table, short};
-use crate::terminal::printable;
-
-/// Rows are formatted in parallel in blocks of this many, and written a few blocks at a time.
-const BLOCK: usize = 1024;
-const BLOCKS_AT_ONCE: usize = 16;
-const ROWS_AT_ONCE: usize = 32;
-/// A block of very long rows is written in pieces of about this many bytes.
-const FULL_BUFFER: usize = 4 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -105,12 +96,7 @@ pub(crate) fn write_answers(
                 rows.iter().try_for_each(|&answer| {
                     write!(out, "<answer{}>", attributes(&answer_fields(answer, estimate)))?;
                     answer.write_xml(&mut *out)?;
-                    for (name, value) in answers.column_names().iter().zip(answer.columns()) {
-                        let value = value.map(|value| ("value", value.to_owned()));
-                        let fields =
-                            Vec::from_iter([("name", name.clone())].into_iter().chain(value));
-                        write!(out, "<column{}/>", attributes(&fields))?;
-                    }
+                    write_columns(out, answers.column_names(), answer.columns())?;
                     writeln!(out, "</answer>")
                 })
             })?;
@@ -224,33 +210,11 @@ fn in_blocks(
     answers: &Answers,
     write: impl Fn(&mut Vec<u8>, &[Answer<'_>]) -> io::Result<()> + Sync,
 ) -> io::Result<()> {
-    // Takes ranks from the front of the block until it is empty or the buffer is full.
-    let fill = |(buffer, block): &mut (Vec<u8>, Range<usize>)| {
-        buffer.clear();
-        while block.start < block.end && buffer.len() < FULL_BUFFER {
-            let rows: Vec<_> = block.take(ROWS_AT_ONCE).filter_map(|r| answers.get(r)).collect();
-            preload(&rows);
-            write(buffer, &rows)?;
-        }
-        Ok::<_, io::Error>(())
-    };
-    let mut blocks = vec![(Vec::new(), 0..0); BLOCKS_AT_ONCE.min(answers.len().div_ceil(BLOCK))];
-    for first in (0..answers.len()).step_by(BLOCK * BLOCKS_AT_ONCE) {
-        for ((_, block), start) in blocks.iter_mut().zip((first..).step_by(BLOCK)) {
-            *block = start..answers.len().min(start + BLOCK);
-        }
-        match &mut blocks[..] {
-            [only] => fill(only)?,
-            several => several.par_iter_mut().try_for_each(fill)?,
-        }
-        for block in &mut blocks {
-            while !block.0.is_empty() {
-                out.write_all(&block.0)?;
-                fill(block)?;
-            }
-        }
-    }
-    Ok(())
+    blocks::write(out, answers.len(), |buffer, ranks| {
+        let rows: Vec<_> = ranks.filter_map(|rank| answers.get(rank)).collect();
+        preload(&rows);
+        write(buffer, &rows)
+    })
 }
 
 pub(crate) fn write_any_answer(
@@ -272,17 +236,4 @@ pub(crate) fn write_any_answer(
         }
         (Format::Xml, _) => writeln!(out, "<any-answer{}/>", attributes(&fields)),
     }
-}
-
-pub(super) fn attributes(fields: &[(&str, String)]) -> String {
-    fields.iter().map(|(name, value)| format!(" {name}=\"{}\"", escape_attribute(value))).collect()
-}
-
-/// A cell that no spreadsheet runs as a formula.
-pub(super) fn inert(cell: &str) -> String {
-    // A negative number, such as a coordinate, is no formula.
-    let is_number =
-        cell.strip_prefix('-').is_some_and(|n| n.bytes().all(|b| b.is_ascii_digit() || b == b'.'));
-    let live = !is_number && cell.trim_start().starts_with(['=', '+', '-', '@']);
-    format!("{}{}", if live { "'" } else { "" }, printable(cell))
 }

@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use probxml::CalibrationReport;
 use probxml::text::{Bin, Confusion, HeldOut, ScoreReport, TextReport};
 
-use super::{Table, to_stdout};
+use super::{Table, counted, to_stdout};
 
 /// The columns that the reliability plot has for the probabilities from 0 to 1.
 const PLOT_WIDTH: usize = 41;
@@ -21,9 +21,6 @@ pub(crate) fn print(report: &CalibrationReport) -> Result<()> {
 
 fn of_text(out: &mut dyn Write, report: &TextReport) -> io::Result<()> {
     let TextReport { files, pages, lines, words, misread_words, .. } = *report;
-    let counted = |number: usize, noun: &str| {
-        format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-    };
     let (lines, pages, files) =
         (counted(lines, "line"), counted(pages, "page"), counted(files, "file"));
     writeln!(

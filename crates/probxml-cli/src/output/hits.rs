@@ -5,17 +5,13 @@ use std::io::{self, IsTerminal, Write};
 use clap::ValueEnum;
 use probxml::Hit;
 use probxml::text::Rectangle;
-use rayon::prelude::*;
 use serde::{Serialize, Serializer};
 
 use super::Table;
-use super::answers::inert;
+use super::blocks::{self, BLOCK};
+use super::cells::inert;
 use super::json::{self, Chance};
 use crate::terminal::printable;
-
-/// Rows are formatted in parallel in blocks of this many, and written a few blocks at a time.
-const BLOCK: usize = 1024;
-const BLOCKS_AT_ONCE: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -168,20 +164,7 @@ impl Rows<'_> {
         out: &mut dyn Write,
         write: impl Fn(&mut Vec<u8>, &[Hit]) -> io::Result<()> + Sync,
     ) -> io::Result<()> {
-        let fill = |(buffer, hits): (&mut Vec<u8>, &[Hit])| {
-            buffer.clear();
-            write(buffer, hits)
-        };
-        let mut buffers = vec![Vec::new(); BLOCKS_AT_ONCE];
-        for hits in self.hits.chunks(BLOCK * BLOCKS_AT_ONCE) {
-            let buffers = &mut buffers[..hits.len().div_ceil(BLOCK)];
-            match buffers {
-                [only] => fill((only, hits))?,
-                _ => buffers.par_iter_mut().zip(hits.par_chunks(BLOCK)).try_for_each(fill)?,
-            }
-            buffers.iter().try_for_each(|buffer| out.write_all(buffer))?;
-        }
-        Ok(())
+        blocks::write(out, self.hits.len(), |buffer, rows| write(buffer, &self.hits[rows]))
     }
 }
 

@@ -2,8 +2,10 @@
 
 mod aggregates;
 mod answers;
+mod blocks;
 #[cfg(feature = "search")]
 pub(crate) mod calibration;
+mod cells;
 mod histogram;
 #[cfg(feature = "search")]
 pub(crate) mod hits;
@@ -19,7 +21,7 @@ use probxml::overwriting;
 
 pub(crate) use aggregates::Aggregates;
 pub(crate) use answers::{Format, write_answers, write_any_answer};
-pub(crate) use table::{Table, short, size};
+pub(crate) use table::{Table, counted, short, size};
 
 /// Runs `write` on buffered standard output.
 pub(crate) fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {

@@ -61,6 +61,11 @@ pub(crate) fn short(probability: &Probability) -> String {
     probability.exact().map_or_else(|| format!("{:.6}", probability.float()), ToString::to_string)
 }
 
+/// As `1 page` or `2 pages`.
+pub(crate) fn counted(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
 /// A number of bytes, as `912 B` or `1.4 MB`.
 pub(crate) fn size(bytes: u64) -> String {
     let units = [("GB", 1e9), ("MB", 1e6), ("kB", 1e3)];

@@ -7,10 +7,15 @@ use crate::{Desk, root};
 /// The help of a command and of all below it.
 fn helps(desk: &Desk, command: &str) -> Vec<String> {
     let help = desk.ok(&format!("{command} --help"));
-    let listed =
-        help.lines().skip_while(|&line| line != "Commands:").skip(1).take_while(|l| !l.is_empty());
+    // Commands are listed under every heading but those of flags and examples.
+    let lists = help.split("\n\n").filter_map(|part| part.split_once(":\n"));
+    let lists = lists.filter(|(heading, _)| match command {
+        "probxml" => !["Options", "Examples"].contains(heading),
+        _ => *heading == "Commands",
+    });
+    let names = lists.flat_map(|(_, lines)| lines.lines());
     let names =
-        listed.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help");
+        names.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help");
     let below: Vec<_> = names.flat_map(|name| helps(desk, &format!("{command} {name}"))).collect();
     [vec![help], below].concat()
 }
@@ -26,7 +31,10 @@ fn every_help_has_examples_that_run() {
         let examples = help.lines().skip_while(|&line| line != "Examples:").skip(1);
         let examples: Vec<_> = examples.take_while(|line| !line.is_empty()).collect();
         assert!(!examples.is_empty(), "{help}");
-        examples.into_iter().for_each(|example| drop(desk.ok(example)));
+        for example in examples {
+            let said = desk.transcript(example);
+            assert!(!said.contains("\n[exit "), "{said}");
+        }
     }
 }
 
@@ -52,6 +60,25 @@ fn completions_and_the_manual_name_every_command() {
             ["refresh", "interleavings", "provenance"].iter().all(|word| text.contains(word)),
             "{output}"
         );
+    }
+}
+
+/// The page on the command line lists the commands as the help does.
+#[test]
+fn the_manual_groups_the_commands_by_task() {
+    let desk = Desk::new();
+    let (help, manual) = (desk.ok("probxml --help"), desk.ok("probxml man"));
+    let tasks = help.split("\n\n").filter_map(|part| part.split_once(":\n"));
+    let tasks: Vec<_> = tasks.take_while(|(heading, _)| *heading != "Options").collect();
+    assert!(tasks.len() > 3, "{help}");
+    let page = fs::read_to_string(root().join("docs/command-line.md")).unwrap();
+    for (task, commands) in tasks {
+        assert!(manual.contains(task), "{task}");
+        let rows = page.split("\n| **").find(|rows| rows.starts_with(task)).expect(task);
+        let rows = rows.split("\n\n").next().unwrap();
+        for name in commands.lines().filter_map(|line| line.split_whitespace().next()) {
+            assert!(rows.contains(&format!("| `{name}")), "{name} is not under {task}");
+        }
     }
 }
 
