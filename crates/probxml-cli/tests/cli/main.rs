@@ -8,6 +8,7 @@ mod documents;
 mod events;
 mod examples;
 mod faults;
+mod guide;
 mod messages;
 mod nothing_lost;
 mod order;
@@ -16,6 +17,7 @@ mod paper;
 mod released;
 mod scores;
 mod search;
+mod server;
 mod text;
 
 use std::path::{Path, PathBuf};
@@ -67,10 +69,15 @@ impl Desk {
         String::from_utf8(output.stdout).unwrap()
     }
 
-    /// Each line of the script, with all that it prints and any status but 0.
+    /// Each line of the script, with all that it prints and any status but 0. A server is stopped
+    /// once it is ready.
     fn transcript(&self, script: &str) -> String {
         let mut text = String::new();
         for line in script.lines().map(str::trim).filter(|line| !line.is_empty()) {
+            if line.starts_with("probxml serve ") {
+                text += &format!("$ {line}\n{}", server::Server::start(self, line).said());
+                continue;
+            }
             let output = self.run(&format!("exec 2>&1; {line}"));
             text += &format!("$ {line}\n{}", String::from_utf8(output.stdout).unwrap());
             if !output.status.success() {
