@@ -1,6 +1,6 @@
 //! The names that a query mentions, and the binding of their prefixes.
 
-use crate::{NameTest, Namespace, NodeTest, OrderedPath, Path, Predicate, Query, Step};
+use crate::{NameTest, Namespace, NodeTest, Operand, OrderedPath, Path, Predicate, Query, Step};
 
 impl Query {
     /// Replaces `prefix:name` by `Q{uri}name`, so that the document has no say in the prefix.
@@ -31,6 +31,14 @@ impl Query {
         mentions.names.dedup();
         mentions.names
     }
+
+    /// The names that stand alone on the right of a join, as `Rick` does in `[name=Rick]`.
+    #[doc(hidden)]
+    pub fn bare_words(&self) -> Vec<&str> {
+        let mut mentions = Mentions::default();
+        mentions.query(self);
+        mentions.bare_words
+    }
 }
 
 impl NodeTest {
@@ -47,6 +55,7 @@ impl NodeTest {
 struct Mentions<'q> {
     steps: Vec<&'q Step>,
     names: Vec<&'q NameTest>,
+    bare_words: Vec<&'q str>,
 }
 
 impl<'q> Mentions<'q> {
@@ -79,6 +88,7 @@ impl<'q> Mentions<'q> {
             Predicate::Ordered(path) | Predicate::Text(path, _) => self.ordered(path),
             Predicate::Absolute(path) => self.ordered(path),
             Predicate::Join(left, _, right) => {
+                self.bare_words.extend(right.iter().filter_map(Operand::bare_word));
                 left.iter().chain(right).for_each(|o| self.ordered(&o.path))
             }
             Predicate::Count(all, ..) => all.iter().for_each(|o| self.ordered(&o.path)),

@@ -1,6 +1,6 @@
 //! The paths that a join compares, or that `count()` counts.
 
-use crate::OrderedPath;
+use crate::{Axis, NodeTest, OrderedPath};
 
 /// A path from the node that the predicate stands on, or from the document node.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,5 +28,13 @@ impl Operand {
     /// Its steps.
     pub fn path(&self) -> &OrderedPath {
         &self.path
+    }
+
+    /// The name, if the operand is no more than the name of a child.
+    pub(crate) fn bare_word(&self) -> Option<&str> {
+        let [step] = &self.path.steps[..] else { return None };
+        let NodeTest::Element(name) = step.test()? else { return None };
+        let is_child = !self.is_absolute && step.plain_axis() == Some(Axis::Child);
+        name.local().filter(|_| is_child && step.predicates.is_empty())
     }
 }

@@ -45,6 +45,18 @@ fn an_empty_result_gets_a_hint() {
 }
 
 #[test]
+fn a_word_without_its_quotes_gets_a_hint() {
+    let desk = Desk::new();
+    let said = |xpath| desk.transcript(&format!("probxml query '{xpath}' staff.xml"));
+    let quotes = "to compare with the word itself, put it in quotes";
+    assert!(said("//person[name=Rick]").contains(&format!("named `Rick`; {quotes}: \"Rick\"")));
+    assert!(said("//person[name=nmae]").contains(&format!("the nearest name is `name`; {quotes}")));
+    for xpath in ["//person[nmae=name]", "//person[name=//Rick]", "//person[name=bonus/Rick]"] {
+        assert!(said(xpath).contains("nothing is named") && !said(xpath).contains(quotes));
+    }
+}
+
+#[test]
 fn the_source_of_the_answers_is_named() {
     assert_snapshot!(Desk::new().transcript(
         "probxml view add v //bonus staff.xml --views views 2>/dev/null

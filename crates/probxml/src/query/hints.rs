@@ -8,6 +8,8 @@ use crate::notes::{Level, Note};
 
 /// Names longer than this are not compared letter by letter.
 const MAX_NAME: usize = 100;
+/// A word that is more edits than this from every name is not taken for a misspelt one.
+const MAX_TYPO: usize = 1;
 
 /// What all the documents so far have in common, while none has had an answer.
 #[derive(Default)]
@@ -20,6 +22,8 @@ struct Gaps {
     is_relative: Option<bool>,
     /// Names of the query that no document has, each with the nearest name and its distance.
     missing: Vec<(String, Option<(usize, String)>)>,
+    /// The names that the query compares with, where it may mean the words themselves.
+    bare_words: Vec<String>,
     /// The first step of the query, and the root element that it does not match.
     root: Option<(String, String)>,
 }
@@ -56,7 +60,8 @@ impl Hints {
             })
             .filter(|(first, root)| first != root && !wanted.contains(first))
             .map(|(first, root)| (first.to_owned(), root.to_owned()));
-        Hints(Some(Gaps { missing, root, ..Gaps::default() }))
+        let bare_words = query.bare_words().into_iter().map(str::to_owned).collect();
+        Hints(Some(Gaps { missing, bare_words, root, ..Gaps::default() }))
     }
 
     pub(super) fn with_estimates(mut self, estimates: Option<&Estimates>) -> Self {
@@ -100,9 +105,14 @@ impl Hints {
 
     pub(super) fn notes(self) -> impl Iterator<Item = Note> {
         let gaps = self.0.unwrap_or_default();
-        let missing = gaps.missing.into_iter().map(|(name, nearest)| {
+        let missing = gaps.missing.into_iter().map(move |(name, mut nearest)| {
+            let mut quotes = String::new();
+            if gaps.bare_words.contains(&name) {
+                quotes = format!("; to compare with the word itself, put it in quotes: \"{name}\"");
+                nearest.take_if(|(distance, _)| *distance > MAX_TYPO);
+            }
             let nearest = nearest.map(|(_, nearest)| format!("; the nearest name is `{nearest}`"));
-            format!("nothing is named `{name}`{}", nearest.unwrap_or_default())
+            format!("nothing is named `{name}`{}{quotes}", nearest.unwrap_or_default())
         });
         let root = gaps.root.map(|(first, root)| {
             format!("the root element is `{root}`; write `//{first}` to find `{first}` anywhere")
