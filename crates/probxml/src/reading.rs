@@ -62,6 +62,12 @@ impl Settings {
         self.model.as_ref()?.text_model()
     }
 
+    /// The same, without what changes the scores that a file gives.
+    #[cfg(feature = "search")]
+    pub(crate) fn as_written(&self) -> ReadOptions {
+        ReadOptions(Settings { floor: None, transcript: false, model: None, ..self.clone() })
+    }
+
     /// Words for which scores they read, in a document of this format.
     #[cfg(feature = "search")]
     pub(crate) fn read_as(&self, format: probxml_xml::Format) -> String {

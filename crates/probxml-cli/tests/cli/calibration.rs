@@ -72,6 +72,14 @@ fn nothing_is_lost_and_wrong_truth_is_told() {
 }
 
 #[test]
+fn the_order_of_the_files_does_not_change_the_model() {
+    let (desk, rest) = (desk(), "--truth truth -o");
+    desk.ok(&format!("probxml calibrate pages/page01.xml pages/page02.xml {rest} a.json"));
+    desk.ok("tar cf pages.tar pages/page02.xml pages/page01.xml");
+    desk.ok(&format!("probxml calibrate pages.tar {rest} b.json && cmp a.json b.json"));
+}
+
+#[test]
 fn corrected_alto_teaches_what_its_text_does() {
     let desk = desk();
     let truth = std::fs::read_to_string(desk.path("truth/page01.gt.txt")).unwrap();
@@ -102,6 +110,11 @@ fn a_map_is_learnt_from_marked_answers_and_suits_only_such_scores() {
         probabilities(&desk, &format!("probxml query //hit hits.xml {rule} --model map.json"));
     found.dedup();
     assert_eq!(found, [0.5, 0.005]);
+    // A collection is read with the options that it was made with.
+    desk.ok(&format!("mkdir run && cp hits.xml run && probxml index run {rule} -o run.pxi"));
+    desk.ok(
+        "probxml calibrate run.pxi --truth marked.csv -o again.json && cmp map.json again.json",
+    );
     assert_refuses(
         &desk,
         "probxml query //String fixtures/formats/alto.xml --model map.json",

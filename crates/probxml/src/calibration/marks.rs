@@ -15,7 +15,7 @@ use crate::files::identity::is_same_file;
 use crate::gather;
 use crate::input::{Input, Opened};
 use crate::notes::{Level, Notes, count};
-use crate::{Error, ErrorKind, Query, Result, Sources};
+use crate::{Error, ErrorKind, Query, ReadOptions, Result, Sources};
 
 const PROBE: f64 = 0.001;
 
@@ -91,7 +91,8 @@ fn from_files(sources: &Sources, path: &Path, rows: &[Row], notes: &mut Notes) -
         };
         let format = xml.read(|bytes| Ok(probxml_xml::read(bytes, &reader.options)?.format()));
         read_as.insert(reader.settings.read_as(format.map_err(|error| error.in_file(&name))?));
-        let probed = probe(sources, input)?;
+        // A collection has its own options for reading.
+        let probed = probe(reader.settings.as_written(), input)?;
         for row in rows {
             let answer =
                 row.get("path").ok_or_else(|| fault(path, row.line, "there is no \"path\""))?;
@@ -113,10 +114,10 @@ fn from_files(sources: &Sources, path: &Path, rows: &[Row], notes: &mut Notes) -
 }
 
 /// The probability of each element under the probe, by its path.
-fn probe(sources: &Sources, input: &Input) -> Result<BTreeMap<String, f64>> {
+fn probe(read: ReadOptions, input: &Input) -> Result<BTreeMap<String, f64>> {
     let map = ScoreMap::new(&[(0.0, PROBE), (1.0, 2.0 * PROBE)]).expect("the points rise");
-    let mut only = Sources::new()
-        .read_options(sources.read.clone().model(&Model::Scores(ScoreModel::from_map(map))));
+    let mut only =
+        Sources::new().read_options(read.model(&Model::Scores(ScoreModel::from_map(map))));
     only.inputs.push(input.clone());
     let answers = Query::new("//*")?.answers(&only)?;
     Ok(answers

@@ -48,6 +48,10 @@ pub fn calibrate(sources: &Sources, truth: impl AsRef<Path>) -> Result<Calibrati
             "a model is learnt from the scores as they are written, not through another model";
         return Err(Error::new(ErrorKind::Argument, why));
     }
+    if sources.views.is_some() && sources.inputs.is_empty() {
+        let why = "a model is learnt from the recogniser's own files, not from views";
+        return Err(Error::new(ErrorKind::Argument, why));
+    }
     let (model, report) = if table::is_table(truth) {
         let (model, report) = marks::learn(sources, truth, &mut notes)?;
         report.warnings.iter().for_each(|warning| notes.add(Level::Warning, warning));

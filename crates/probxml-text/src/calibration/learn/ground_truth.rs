@@ -1,5 +1,7 @@
 //! Collecting files with their truth, and learning from them.
 
+use std::path::{Path, PathBuf};
+
 use probxml_xml::ReadOptions;
 
 use super::fit::learn;
@@ -23,7 +25,9 @@ const CONFUSIONS_SHOWN: usize = 12;
 /// Recognised files with their true text, from which a [`TextModel`] is learnt.
 #[derive(Debug, Default)]
 pub struct GroundTruth {
+    /// In the order of their names, so that the model is the same in whatever order they came.
     lessons: Vec<Lesson>,
+    names: Vec<PathBuf>,
     warnings: Vec<String>,
 }
 
@@ -48,7 +52,11 @@ impl GroundTruth {
         let _span = tracing::debug_span!("align", file = name).entered();
         let (transcript, observed) = observe(bytes, options)?;
         let (lesson, left_out) = Lesson::new(transcript, observed, truth);
-        self.lessons.extend(lesson);
+        if let Some(lesson) = lesson {
+            let place = self.names.partition_point(|earlier| earlier.as_path() <= Path::new(name));
+            self.names.insert(place, name.into());
+            self.lessons.insert(place, lesson);
+        }
         self.warnings.extend(left_out.map(|why| format!("{name}: {why}")));
         Ok(())
     }
