@@ -92,12 +92,15 @@ def search(
 
 
 def explain_hit(
-    text: str, source: Source, hit: Hit | str | None = None, **options: Unpack[SearchOptions]
+    text: str,
+    source: Source | Views,
+    hit: Hit | str | None = None,
+    **options: Unpack[SearchOptions],
 ) -> HitExplanation:
     """The choices behind a hit's probability, with the options of `search`.
 
     Args:
-        source: The hit's file.
+        source: The hit's file, or views that a search can use.
         hit: A `Hit`, or its path or id. The default is the most probable.
     """
     _options.check(options, SearchOptions)

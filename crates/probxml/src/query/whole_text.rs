@@ -29,7 +29,13 @@ pub(super) fn choose(group: &[View]) -> Result<View, Message> {
     let of_lines = usable.clone().find(|view| view.settings().transcript && selects_lines(view));
     let others =
         || usable.clone().find(|v| selects_root(v)).or(usable.clone().find(|v| selects_lines(v)));
-    of_lines.or_else(others).cloned().ok_or_else(what_is_needed)
+    of_lines.or_else(others).cloned().ok_or_else(|| {
+        let copy = group.iter().find(|view| selects_root(view) || selects_lines(view));
+        copy.map_or_else(what_is_needed, |copy| {
+            let name = copy.name();
+            format!("a search names the places of its hits, which the copy view {name} has not kept; store a plain view").into()
+        })
+    })
 }
 
 pub(super) fn what_is_needed() -> Message {
