@@ -67,6 +67,7 @@ impl Circuit {
             copies[place(formula.index())].negated_if(formula.is_negated())
         };
         for &gate in gates {
+            probxml_model::interrupt::checkpoint();
             copies.push(match self.gate_at(gate) {
                 Gate::And(inputs) => circuit.and(inputs.iter().map(|input| copy(&copies, input))),
                 Gate::Variable(number) => {

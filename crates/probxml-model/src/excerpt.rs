@@ -133,6 +133,7 @@ impl Document {
         let names = copier.adopt(self);
         let mut next = 0;
         while next < self.node_count() {
+            crate::interrupt::checkpoint();
             let node = NodeId::from_index(next);
             copier.close_while(|end| end <= next);
             next += 1;
@@ -157,6 +158,7 @@ impl Document {
         let (mut nodes, mut outer_end) = (Vec::from_iter(nodes), 0);
         nodes.sort_unstable();
         for node in nodes {
+            crate::interrupt::checkpoint();
             // Below another of the nodes, distributional ancestors may be part of its content.
             let step = if node.index() < outer_end { Self::parent } else { Self::parent_element };
             let mut above = std::iter::successors(step(self, node), |&n| step(self, n));

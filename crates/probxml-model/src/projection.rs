@@ -171,6 +171,7 @@ impl Projection {
         // For each open element: the end of its subtree, and the steps that its children may take.
         let mut open = vec![(usize::MAX, self.set(self.starts.iter().copied()))];
         for node in document.nodes() {
+            crate::interrupt::checkpoint();
             while open.pop_if(|(end, _)| *end <= node.index()).is_some() {}
             let (end, Some((_, offered))) = (document.subtree_end(node), open.last()) else {
                 break;
@@ -202,6 +203,7 @@ impl Projection {
         // The steps that have a fitting node in the right place below each unfinished node.
         let mut found: FxHashMap<NodeId, FixedBitSet> = FxHashMap::default();
         for node in document.nodes().rev() {
+            crate::interrupt::checkpoint();
             let below = found.remove(&node).unwrap_or_default();
             let (kind, local) =
                 (document.kind(node), document.name(node).map_or("", |n| n.local()));

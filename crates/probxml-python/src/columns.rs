@@ -88,6 +88,7 @@ impl Table {
     pub(crate) fn add(&mut self, answers: &Answers, file: Option<&str>) -> Result<()> {
         let (mut id, mut path) = (String::new(), String::new());
         for answer in answers.iter() {
+            probxml::model::interrupt::checkpoint();
             let ((document, node), probability) = (answer.node(), answer.probability());
             id.clear();
             path.clear();

@@ -13,7 +13,13 @@ pub(crate) struct Failure {
     class: &'static str,
     /// The message with its place.
     pub(crate) text: String,
-    cause: Option<Box<probxml::Error>>,
+    cause: Option<Box<Cause>>,
+}
+
+enum Cause {
+    Engine(probxml::Error),
+    /// Python's own exception, which is passed on as it is.
+    Python(PyErr),
 }
 
 impl Failure {
@@ -37,11 +43,18 @@ impl Failure {
         Failure::new("InternalError", text)
     }
 
+    pub(crate) fn raised(error: PyErr) -> Self {
+        Failure { cause: Some(Box::new(Cause::Python(error))), ..Failure::new("Error", "") }
+    }
+
     pub(crate) fn exception<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        let class = py.import("probxml._errors")?.getattr(self.class)?;
-        match &self.cause {
-            Some(e) => class.call1((&self.text, e.message(), e.file(), e.line(), e.column())),
-            None => class.call1((&self.text,)),
+        let class = || py.import("probxml._errors")?.getattr(self.class);
+        match self.cause.as_deref() {
+            Some(Cause::Python(error)) => Err(error.clone_ref(py)),
+            Some(Cause::Engine(e)) => {
+                class()?.call1((&self.text, e.message(), e.file(), e.line(), e.column()))
+            }
+            None => class()?.call1((&self.text,)),
         }
     }
 }
@@ -61,7 +74,7 @@ impl From<probxml::Error> for Failure {
             _ => "Error",
         };
         let error = error.reworded(keyword);
-        Failure { class, text: error.to_string(), cause: Some(Box::new(error)) }
+        Failure { class, text: error.to_string(), cause: Some(Box::new(Cause::Engine(error))) }
     }
 }
 

@@ -1,8 +1,14 @@
 //! Running work without the GIL, on threads that belong to this process.
+//!
+//! Python handles signals on its main thread alone. So a call from there runs under an
+//! [`Interrupt`], and looks for signals while it waits. Calls from other threads share one pool.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use probxml::Interrupt;
+use probxml::model::interrupt::Stopped;
+use pyo3::intern;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -49,15 +55,38 @@ pub(crate) fn set_threads(py: Python<'_>, count: usize) {
     }
 }
 
-/// Does the work on the pool while other Python threads run.
+/// Does the work on a pool while other Python threads run. What a signal's handler raises, such as
+/// `KeyboardInterrupt`, stops the work and takes the place of its result.
 pub(crate) fn run<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    let pool = pool(py)?;
-    py.detach(|| pool.install(|| guarded(work)))
+    if !is_main_thread(py).map_err(Failure::raised)? {
+        let pool = pool(py)?;
+        return py.detach(|| pool.install(|| guarded(work)));
+    }
+    let (count, interrupt, mut raised) = (threads(py).count, Interrupt::new(), None);
+    let watch = || {
+        if raised.is_none()
+            && let Err(error) = Python::attach(|py| py.check_signals())
+        {
+            raised = Some(error);
+            interrupt.stop();
+        }
+    };
+    let outcome = py.detach(|| interrupt.run_watched(count, watch, || guarded(work)));
+    raised.map_or_else(|| outcome?, |error| Err(Failure::raised(error)))
+}
+
+fn is_main_thread(py: Python<'_>) -> PyResult<bool> {
+    let threading = py.import(intern!(py, "threading"))?;
+    let main = threading.call_method0(intern!(py, "main_thread"))?.getattr(intern!(py, "ident"))?;
+    main.eq(threading.call_method0(intern!(py, "get_ident"))?)
 }
 
 /// Turns a panic into a failure. PyO3's own exception for it would escape `except Exception`.
 pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        if panic.is::<Stopped>() {
+            resume_unwind(panic);
+        }
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
         Err(Failure::internal(format!("a bug in probxml: {text}")))

@@ -75,10 +75,10 @@ impl<'a> Blocks<'a> {
             return Err(Damage::at(range.start.min(self.end), "a reference leaves the file"));
         }
         for block in range.start / BLOCK_LEN..range.end.div_ceil(BLOCK_LEN) {
-            probxml_model::interrupt::checkpoint();
             if self.passed[block].load(Ordering::Relaxed) {
                 continue;
             }
+            probxml_model::interrupt::checkpoint();
             let (start, end) = (block * BLOCK_LEN, self.end.min((block + 1) * BLOCK_LEN));
             let stored = word_at(self.bytes, self.end + 8 * block);
             if !checksums_agree(block_checksum(block, &self.bytes[start..end]), stored) {

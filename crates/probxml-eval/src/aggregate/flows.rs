@@ -103,6 +103,7 @@ impl<W: Semiring> Flows<W> {
             (run.document, |tap| tapped.get(&tap).cloned().unwrap_or_else(W::zero));
         let mut absent = vec![W::zero(); document.node_count()];
         for node in document.nodes() {
+            probxml_model::interrupt::checkpoint();
             if let Some(parent) = document.parent(node) {
                 let own = absent[node.index()].plus(&of(Tap::Dropped(node)));
                 absent[node.index()] = own.plus(&absent[parent.index()]);

@@ -55,6 +55,7 @@ impl Run<'_> {
         for top in tops {
             pending.push((top, false));
             while let Some((gate, has_inputs)) = pending.pop() {
+                probxml_model::interrupt::checkpoint();
                 if has_inputs {
                     order.push(gate as u32);
                 } else if !std::mem::replace(&mut is_seen[gate], true) {
@@ -173,6 +174,7 @@ impl Run<'_> {
             unselected[group] = unselected[group].plus(&flows.not_a_group(self, gate));
         }
         for (result, weight) in results.iter_mut().zip(unselected) {
+            probxml_model::interrupt::checkpoint();
             Worlds::add(result, weight, algebra.nothing(), algebra);
         }
         Ok(results)

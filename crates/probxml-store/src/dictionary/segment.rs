@@ -36,6 +36,7 @@ impl SegmentBuilder {
     /// Adds the terms of the document with this serial number, which no other may have.
     pub fn add(&mut self, serial: u32, terms: Terms) {
         for (term, probability) in terms.0 {
+            probxml_model::interrupt::checkpoint();
             self.push(term, [(serial, Bound::at_least(probability))]);
         }
     }
