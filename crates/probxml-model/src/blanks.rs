@@ -25,7 +25,6 @@ impl Document {
 
     /// The same document with its blanks unknown, as in a file that did not store them.
     #[must_use]
-    #[doc(hidden)]
     pub fn without_blanks(mut self) -> Document {
         self.nodes.iter_mut().for_each(|node| node.blanks = [0; 2]);
         self.many_blanks.clear();

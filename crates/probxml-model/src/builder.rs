@@ -77,7 +77,6 @@ impl Builder {
 
     /// Says whether the [blanks](Self::blank) are given: in an excerpt, at least those inside each
     /// subtree that is kept whole. Joined text is refused on a document without them.
-    #[doc(hidden)]
     pub fn set_knows_blanks(&mut self, known: bool) {
         self.document.knows_blanks = known;
     }

@@ -23,10 +23,10 @@ pub(crate) struct Mapping {
 
 impl Mapping {
     pub(crate) fn new(file: &File) -> io::Result<Self> {
-        // SAFETY: the mapped bytes must not change. probxml never writes to a file in place: it
-        // renames a new file over it, which leaves the mapped one as it was. Another program can
-        // break the condition, as with every tool that maps files. The addresses then stay
-        // readable, and `FileBytes::is_unchanged` tells the caller to discard what it computed.
+        // SAFETY: the mapped bytes must not change. probxml changes no byte of a file: it renames a
+        // new file over it, or appends after the old end. Another program can break the condition,
+        // as with every tool that maps files. The addresses then stay readable, and
+        // `FileBytes::is_unchanged` tells the caller to discard what it computed.
         let map = unsafe { Mmap::map(file) }?;
         Ok(Mapping {
             #[cfg(unix)]

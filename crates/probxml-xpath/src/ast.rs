@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Comparison, Operand, TextTest, ValueTest};
+use crate::{Comparison, TextTest, ValueTest};
 
 /// A query, evaluated from the document node.
 #[derive(Clone, Debug, PartialEq)]
@@ -309,4 +309,42 @@ pub enum Position {
     Number(u32),
     /// `last()` minus this number.
     BeforeLast(u32),
+}
+
+/// A path that a join compares or `count()` counts. It starts at the node that the predicate stands
+/// on, or at the document node.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Operand {
+    pub(crate) is_absolute: bool,
+    pub(crate) path: OrderedPath,
+}
+
+impl Operand {
+    /// A path from the node: `b/@k`.
+    pub fn relative(path: OrderedPath) -> Self {
+        Operand { is_absolute: false, path }
+    }
+
+    /// A path from the document node: `//b/@k`.
+    pub fn absolute(path: OrderedPath) -> Self {
+        Operand { is_absolute: true, path }
+    }
+
+    /// Whether it starts at the document node.
+    pub fn is_absolute(&self) -> bool {
+        self.is_absolute
+    }
+
+    /// Its steps.
+    pub fn path(&self) -> &OrderedPath {
+        &self.path
+    }
+
+    /// The name, if the operand is no more than the name of a child.
+    pub(crate) fn bare_word(&self) -> Option<&str> {
+        let [step] = &self.path.steps[..] else { return None };
+        let NodeTest::Element(name) = step.test()? else { return None };
+        let is_child = !self.is_absolute && step.plain_axis() == Some(Axis::Child);
+        name.local().filter(|_| is_child && step.predicates.is_empty())
+    }
 }

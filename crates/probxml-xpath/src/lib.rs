@@ -21,7 +21,6 @@ mod display;
 mod error;
 mod expression;
 mod names;
-mod operand;
 mod ordered;
 mod parser;
 mod refusals;
@@ -35,12 +34,11 @@ mod value;
 struct Readme;
 
 pub use ast::{
-    Axis, Direction, NameTest, Namespace, NodeTest, OrderedPath, OrderedStep, Path, Position,
-    Predicate, Query, Step,
+    Axis, Direction, NameTest, Namespace, NodeTest, Operand, OrderedPath, OrderedStep, Path,
+    Position, Predicate, Query, Step,
 };
 pub use condition::Condition;
 pub use error::ParseError;
-pub use operand::Operand;
 pub use parser::{MAX_DEPTH, MAX_LENGTH, MAX_STEPS};
 pub use support::{Consumer, Feature, Unsupported};
 pub use text::{TextCheck, TextTest};

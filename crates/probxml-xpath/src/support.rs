@@ -115,7 +115,6 @@ impl Query {
 
     /// Whether the query, run with some node as the root element, sees only that node's subtree. It
     /// then selects the same nodes in a copy of the subtree as it does in place.
-    #[doc(hidden)]
     pub fn stays_inside_root(&self) -> bool {
         match self {
             Query::Union(all) | Query::Intersect(all) => all.iter().all(Self::stays_inside_root),

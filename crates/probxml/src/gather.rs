@@ -51,9 +51,7 @@ pub(crate) fn documents_with(
     let is_few = files.len() <= FEW_NAMED;
     for file in files {
         probxml_model::interrupt::checkpoint();
-        let looks_like_xml =
-            file.path().and_then(Path::file_name).is_some_and(listing::is_named_like_xml);
-        let collection = (is_few || !looks_like_xml).then(|| collection(&file)).flatten();
+        let collection = (is_few || !is_named_like_xml(&file)).then(|| collection(&file)).flatten();
         match collection.map(|found| entries(&found?, reader, gathering, notes)) {
             None => documents.push(file),
             Some(Ok(entries)) => documents.extend(entries.into_iter().map(Input::Entry)),
@@ -120,6 +118,10 @@ fn is_output(file: &Path, gathering: &Gathering<'_>) -> bool {
     })
 }
 
+fn is_named_like_xml(input: &Input) -> bool {
+    input.path().and_then(Path::file_name).is_some_and(listing::is_named_like_xml)
+}
+
 fn looks_like_archive(input: &Input) -> bool {
     /// Lets a reader borrow bytes that others share.
     struct Shared(Arc<Vec<u8>>);
@@ -136,9 +138,7 @@ fn looks_like_archive(input: &Input) -> bool {
 }
 
 fn archive(input: &Input, look_at_all: bool, gathering: &Gathering<'_>) -> Option<Result<Archive>> {
-    let looks_like_xml =
-        input.path().and_then(Path::file_name).is_some_and(listing::is_named_like_xml);
-    if !((look_at_all || !looks_like_xml) && looks_like_archive(input)) {
+    if !((look_at_all || !is_named_like_xml(input)) && looks_like_archive(input)) {
         return None;
     }
     let bytes = match input {

@@ -6,7 +6,8 @@ use probxml_xpath::aggregate::Function;
 
 use super::algebra::{Algebra, NOT_EXACT, Process, Worlds};
 use super::describe::describe;
-use super::quantity::{Quantity, Real, Signed};
+use super::mean::Mean;
+use super::quantity::{Real, Signed};
 use super::{Decimal, Statistics};
 use crate::weight::Number;
 use crate::{EvalError, Options, Semiring};
@@ -63,19 +64,28 @@ impl Statistics {
         if answers.is_empty() {
             return Statistics::combine(Function::Sum, Vec::new(), options);
         }
-        let mean = match options.exact {
-            true => Quantity::new(&mean::<Fraction>(answers)?),
-            false => Quantity::new(&mean::<Float>(answers)?),
-        };
-        let (mean, variance, values) = (Some(mean), None, None);
-        Ok(Statistics { mean, variance, values, is_trimmed: false, is_count: false })
+        match options.exact {
+            true => mean::<Fraction>(answers).map(only_mean),
+            false => mean::<Float>(answers).map(only_mean),
+        }
     }
 }
 
+fn only_mean<W: Real>(mean: Mean<W>) -> Statistics {
+    let (mean_in_parts, mean, variance, values) =
+        (mean.to_parts(), Some(mean.to_quantity()), None, None);
+    Statistics { mean, mean_in_parts, variance, values, is_trimmed: false, is_count: false }
+}
+
 /// Adds by halves, so that rounding does not grow with the number of answers.
-fn mean<W: Real>(answers: &[(Decimal, Probability)]) -> Result<Signed<W>, EvalError> {
+fn mean<W: Real>(answers: &[(Decimal, Probability)]) -> Result<Mean<W>, EvalError> {
     if let [(value, probability)] = answers {
-        return Ok(Signed::of(*value).times(&W::from_probability(probability).ok_or(NOT_EXACT)?));
+        let chance = W::from_probability(probability).ok_or(NOT_EXACT)?;
+        return Ok(if chance == W::one() {
+            Mean::of(*value)
+        } else {
+            Signed::of(*value).times(&chance).into()
+        });
     }
     let (left, right) = answers.split_at(answers.len() / 2);
     Ok(mean(left)?.plus(&mean(right)?))

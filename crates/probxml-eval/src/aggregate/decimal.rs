@@ -21,6 +21,7 @@ pub struct Decimal {
 }
 
 impl Decimal {
+    pub(super) const ZERO: Decimal = Decimal { digits: 0, exponent: 0 };
     pub(super) const ONE: Decimal = Decimal { digits: 1, exponent: 0 };
 
     /// `digits × 10^exponent`.
@@ -89,6 +90,23 @@ impl Decimal {
             return Some(self.digits);
         }
         self.digits.checked_mul(10i128.checked_pow((self.exponent - unit).try_into().ok()?)?)
+    }
+
+    /// Whether it is below a million, with at most six significant digits.
+    #[inline]
+    pub(super) fn is_short(self) -> bool {
+        self.in_units(self.exponent.min(0)).is_some_and(|units| units.abs() < 1_000_000)
+    }
+
+    /// The sum, unless it has too many digits.
+    #[inline]
+    pub(super) fn checked_add(self, other: Decimal) -> Option<Decimal> {
+        if self.digits == 0 || other.digits == 0 {
+            return Some(if self.digits == 0 { other } else { self });
+        }
+        let unit = self.exponent.min(other.exponent);
+        let sum = self.in_units(unit)?.checked_add(other.in_units(unit)?)?;
+        (sum != i128::MIN).then(|| Decimal::new(sum, unit))
     }
 
     /// The absolute value.

@@ -104,7 +104,8 @@ fn statistics<W: Real>(
     is_trimmed: bool,
     is_count: bool,
 ) -> Statistics {
-    let mean = moment.as_ref().map(|moment| Quantity::new(&moment.mean));
+    let mean = moment.as_ref().map(|moment| moment.mean.to_quantity());
+    let mean_in_parts = moment.as_ref().and_then(|moment| moment.mean.to_parts());
     let variance = moment.map(|moment| Quantity::new(&Signed::positive(moment.variance)));
-    Statistics { mean, variance, values, is_trimmed, is_count }
+    Statistics { mean, mean_in_parts, variance, values, is_trimmed, is_count }
 }

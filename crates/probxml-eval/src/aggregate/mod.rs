@@ -45,12 +45,14 @@ mod events;
 mod extremes;
 mod flows;
 mod joins;
+mod mean;
 mod moments;
 mod quantity;
 mod run;
 mod shapes;
 mod statistics;
 mod sums;
+mod texts;
 mod tracks;
 mod values;
 
@@ -75,8 +77,9 @@ use contexts::Plan;
 use events::Events;
 use run::Run;
 use shapes::{Shapes, TEXTS, Tracks};
+use texts::{Texts, in_subtrees};
 use tracks::Machine;
-use values::{Texts, may_select_elements};
+use values::may_select_elements;
 
 /// An ordered query is joined by halves only while no forest has more summaries than this.
 const FEW_SUMMARIES: usize = 32;
@@ -288,11 +291,6 @@ fn has_no_automaton(evaluator: &Evaluator) -> bool {
 
 /// Whether an answer counts: always, or with groups if it lies in one.
 fn counted(document: &Document, groups: Option<&[NodeId]>) -> impl Fn(&NodeId) -> bool + use<> {
-    let mut is_inside = vec![false; groups.map_or(0, |_| document.node_count())];
-    for &group in groups.unwrap_or(&[]) {
-        if !is_inside[group.index()] {
-            is_inside[group.index()..document.subtree_end(group)].fill(true);
-        }
-    }
-    move |node| is_inside.get(node.index()).copied().unwrap_or(true)
+    let is_inside = groups.map(|groups| in_subtrees(document, groups.iter().copied()));
+    move |node| is_inside.as_ref().is_none_or(|is_inside| is_inside[node.index()])
 }

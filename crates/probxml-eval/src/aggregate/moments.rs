@@ -6,13 +6,14 @@
 use std::marker::PhantomData;
 
 use super::algebra::{Algebra, NOT_EXACT, Share};
+use super::mean::Mean;
 use super::quantity::{Quantity, Real, Signed};
 use super::{Decimal, Statistics};
 use crate::{EvalError, Options};
 
 #[derive(Clone)]
 pub(super) struct Moment<W> {
-    pub(super) mean: Signed<W>,
+    pub(super) mean: Mean<W>,
     pub(super) variance: W,
 }
 
@@ -28,8 +29,8 @@ impl<W: Real> Moments<W> {
     }
 
     #[inline]
-    fn checked(&mut self, mean: Signed<W>, variance: W) -> Moment<W> {
-        self.is_too_long |= mean.size.bits().max(variance.bits()) > self.most_bits;
+    fn checked(&mut self, mean: Mean<W>, variance: W) -> Moment<W> {
+        self.is_too_long |= mean.bits().max(variance.bits()) > self.most_bits;
         if self.is_too_long { self.nothing() } else { Moment { mean, variance } }
     }
 }
@@ -39,18 +40,21 @@ impl<W: Real> Algebra for Moments<W> {
     type Law = Moment<W>;
 
     fn nothing(&self) -> Moment<W> {
-        Moment { mean: Signed::positive(W::zero()), variance: W::zero() }
+        Moment { mean: Signed::positive(W::zero()).into(), variance: W::zero() }
     }
 
     fn single(&mut self, value: Decimal) -> Moment<W> {
-        Moment { mean: Signed::of(value), variance: W::zero() }
+        Moment { mean: Mean::of(value), variance: W::zero() }
     }
 
     /// An unknown variance counts as 0 here, and the caller withholds the result's.
     fn adopt(&mut self, known: &Statistics) -> Result<Moment<W>, EvalError> {
-        let mean = known.mean().and_then(Quantity::to_signed).ok_or(NOT_EXACT)?;
+        let mean = match &known.mean_in_parts {
+            Some(parts) => Mean::from_parts(parts),
+            None => known.mean().and_then(Quantity::to_signed).map(Mean::from),
+        };
         let variance = known.variance().map_or(Some(W::zero()), W::of_quantity).ok_or(NOT_EXACT)?;
-        Ok(Moment { mean, variance })
+        Ok(Moment { mean: mean.ok_or(NOT_EXACT)?, variance })
     }
 
     fn both(&mut self, left: &Moment<W>, right: &Moment<W>) -> Moment<W> {
@@ -60,12 +64,12 @@ impl<W: Real> Algebra for Moments<W> {
     /// The law of total variance: that within each side, and that between their means.
     fn either(&mut self, (left, p): Share<'_, Self>, (right, q): Share<'_, Self>) -> Moment<W> {
         let within = left.variance.times(p).plus(&right.variance.times(q));
-        let distance = left.mean.minus(&right.mean).size;
+        let distance = left.mean.distance(&right.mean);
         if distance.is_zero() {
             return self.checked(left.mean.clone(), within);
         }
         let between = distance.times(&distance).times(&p.times(q));
-        self.checked(left.mean.times(p).plus(&right.mean.times(q)), within.plus(&between))
+        self.checked(Mean::mix((&left.mean, p), (&right.mean, q)), within.plus(&between))
     }
 
     fn check(&self) -> Result<(), EvalError> {

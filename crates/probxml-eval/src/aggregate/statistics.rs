@@ -2,6 +2,7 @@
 
 use probxml_model::Probability;
 
+use super::mean::Parts;
 use super::{Decimal, Quantity};
 
 /// The probability that is left out on each side of an interval.
@@ -11,6 +12,7 @@ const TAIL: f64 = 0.025;
 #[derive(Clone, Debug)]
 pub struct Statistics {
     pub(super) mean: Option<Quantity>,
+    pub(super) mean_in_parts: Option<Box<Parts>>,
     pub(super) variance: Option<Quantity>,
     /// If it is trimmed, this goes far below what is listed, so that it can still be combined.
     pub(super) values: Option<Vec<(Option<Decimal>, Probability)>>,

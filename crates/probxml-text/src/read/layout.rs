@@ -1,4 +1,4 @@
-//! The walk that hOCR, DjVu XML, MiniOCR and ABBYY share: nested pages, lines and words.
+//! The walk that hOCR, DjVu XML and MiniOCR share: nested pages, lines and words.
 //!
 //! Text that a file leaves outside its words or lines is kept too, as plain text search finds it.
 

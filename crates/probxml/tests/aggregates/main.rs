@@ -1,5 +1,6 @@
 //! Aggregates from XML, indexes and views.
 
+mod digits;
 mod large;
 mod values;
 mod worlds;
