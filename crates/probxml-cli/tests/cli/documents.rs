@@ -40,6 +40,16 @@ fn equal_files_count_separately_through_views() {
 }
 
 #[test]
+fn the_records_of_files_do_not_decide_between_views() {
+    let desk = desk();
+    desk.ok("cp p/a.xml a-name-that-makes-the-record-of-the-file-longer.xml");
+    desk.ok("probxml view add first //a a-name-*.xml --views views");
+    desk.ok("probxml view add second //a p/a.xml --views views");
+    let said = desk.transcript("probxml query //a --views views");
+    assert!(said.contains("answered from the view first"), "{said}");
+}
+
+#[test]
 fn views_under_different_options_are_not_chosen_between_in_silence() {
     let desk = Desk::new();
     desk.write("a.xml", "<alto><String WC='0.4' other='0.8'/></alto>");

@@ -148,10 +148,23 @@ impl View {
     pub fn for_planner(&self) -> rewrite::View {
         rewrite::View::new(self.name(), self.definition().clone())
             .with_kind(self.kind())
-            .with_size(self.byte_len())
+            .with_size(self.size_for_planner())
             .with_nested_results(self.has_nested_results())
             .with_exact_fractions(self.has_exact_fractions())
             .with_entanglement(self.entanglement().clone())
+    }
+
+    /// Its size without the records of its files. Those hold paths and times, whose length would
+    /// otherwise decide between small views, and differently each time that they are made.
+    fn size_for_planner(&self) -> u64 {
+        const MOST_DOCUMENTS: usize = 64;
+        let content = |number| {
+            let part = self.store().part(number).ok()?;
+            Some(part.byte_len() - part.metadata().ok()?.len() as u64)
+        };
+        let count = self.document_count();
+        let exact = (count <= MOST_DOCUMENTS).then(|| (0..count).map(content).sum());
+        exact.flatten().unwrap_or(self.byte_len())
     }
 
     pub(super) fn with_notes(self, notes: Vec<Note>) -> Self {
