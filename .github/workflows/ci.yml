@@ -29,5 +29,8 @@ jobs:
         with:
           distribution: temurin
           java-version: "17"
+      - uses: actions/setup-node@v6
+        with:
+          node-version: "22"
       - run: rustup default 1.95.0
       - run: bash .ci/run ${{ matrix.stage }}

@@ -5,8 +5,8 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::python;
 use crate::workspace::{self, cargo, output, root, run, target};
+use crate::{browser, python};
 
 /// The most crates that `cargo xtask demo` may build. It stands in for the time of a cold build,
 /// which CI cannot measure steadily. Put a new dependency behind a feature before you raise it.
@@ -14,7 +14,9 @@ const MOST_DEMO_CRATES: usize = 105;
 
 pub(crate) fn test() -> Result<()> {
     run(&mut cargo(&["test", "--workspace", "--locked"]))?;
-    python::test(std::env::var_os("CI").is_some())
+    let skips_nothing = std::env::var_os("CI").is_some();
+    python::test(skips_nothing)?;
+    browser::test(skips_nothing)
 }
 
 /// Runs every Rust example from the root of the workspace, and shows the output of one that fails.
@@ -60,7 +62,8 @@ pub(crate) fn lint() -> Result<()> {
     }
     clippy(&["--manifest-path=fuzz/Cargo.toml", "--all-targets"])?;
     run(cargo(&["doc", "--no-deps"]).args(everything).env("RUSTDOCFLAGS", "-Dwarnings"))?;
-    python::lint()
+    python::lint()?;
+    browser::lint()
 }
 
 /// Counts for Linux, so that the number is the same on every machine.

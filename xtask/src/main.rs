@@ -1,6 +1,7 @@
 //! Development tasks.
 
 mod bench;
+mod browser;
 mod checks;
 mod conformance;
 mod corpus;
@@ -34,7 +35,8 @@ enum Task {
         #[arg(long, conflicts_with = "check")]
         quick: bool,
     },
-    /// Run all tests: Rust, Python and Spark. Without Java, Spark is skipped, unless CI is set
+    /// Run all tests: Rust, Python, Spark and the page. Without Java or Chromium, those that need it
+    /// are skipped, unless CI is set
     Test,
     /// Run every Rust example in the workspace
     Examples,
@@ -48,6 +50,7 @@ enum Task {
     W3c(w3c::Args),
     Bench(bench::Args),
     Python(python::Args),
+    Browser(browser::Args),
     /// Install the last commit in each way that a user can, and run the main job with it
     Packages,
 }
@@ -66,6 +69,7 @@ fn main() -> anyhow::Result<()> {
         Task::W3c(args) => w3c::run(args),
         Task::Bench(args) => bench::run(args),
         Task::Python(args) => python::run(args),
+        Task::Browser(args) => browser::run(args),
         Task::Packages => packages::run(),
     }
 }

@@ -1,7 +1,7 @@
-//! The top ten hits from an index, in a process that is already running.
+//! The top hits from an index, in a process that is already running.
 //!
-//! `cargo xtask bench` runs this with an index and some searches. For each it prints the median
-//! time in seconds, and the number of hits.
+//! `cargo xtask bench` runs this with an index, a number of hits and some searches. For each it
+//! prints the median time in seconds, and the number of hits.
 
 use std::time::Instant;
 
@@ -12,8 +12,8 @@ const ROUNDS: usize = 51;
 
 fn main() -> anyhow::Result<()> {
     let mut arguments = std::env::args().skip(1).filter(|argument| argument != "--bench");
-    let Some(index) = arguments.next() else { return Ok(()) };
-    let (sources, options) = (Sources::new().path(index), SearchOptions::new().top(10));
+    let (Some(index), Some(top)) = (arguments.next(), arguments.next()) else { return Ok(()) };
+    let (sources, options) = (Sources::new().path(index), SearchOptions::new().top(top.parse()?));
     for text in arguments {
         let (mut times, mut hits) = (Vec::new(), 0);
         for _ in 0..ROUNDS {

@@ -21,4 +21,6 @@ pub use search::{
 };
 pub use search::{Hit, HitChoice, HitExplanation, HitReading, Search, SearchOptions};
 pub use summary::TranscriptSummary;
+#[doc(hidden)]
+pub use transcript::PlacedText;
 pub use transcript::{NAMESPACE, Page, Rectangle, Transcript};

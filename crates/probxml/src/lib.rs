@@ -44,6 +44,9 @@ mod gather;
 mod indexing;
 mod input;
 mod interrupt;
+#[cfg(feature = "search")]
+#[doc(hidden)]
+pub mod listed;
 mod message;
 mod metadata;
 mod model_text;

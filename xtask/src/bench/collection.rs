@@ -149,6 +149,18 @@ fn warm_times(output: &str) -> Result<Vec<(f64, usize)>> {
     output.lines().map(parse).collect()
 }
 
+/// For each search in a warm process, the seconds that its `top` hits take, and their number.
+pub(super) fn library_times(
+    bench: &Bench,
+    index: &Path,
+    top: usize,
+    searches: &[String],
+) -> Result<Vec<(f64, usize)>> {
+    let mut ours = workspace::cargo(&["bench", "--quiet", "-p", "probxml-cli", "--bench=top_ten"]);
+    ours.args(bench.is_quick.then_some("--profile=dev")).arg("--");
+    warm_times(&workspace::output(ours.arg(index).arg(top.to_string()).args(searches))?)
+}
+
 fn top_ten(bench: &mut Bench, archive: &Archive) -> Result<()> {
     let Some(tantivy) = peers::tantivy()? else { return Ok(()) };
     let phrases =
@@ -161,9 +173,7 @@ fn top_ten(bench: &mut Bench, archive: &Archive) -> Result<()> {
         bench.run(&tantivy.program, "tantivy").arg(script).arg(&archive.folder).arg(folder);
     let theirs = theirs.args(searches.iter().map(String::as_str));
     theirs.time()?;
-    let mut ours = workspace::cargo(&["bench", "--quiet", "-p", "probxml-cli", "--bench=top_ten"]);
-    ours.args(bench.is_quick.then_some("--profile=dev")).arg("--");
-    let ours = warm_times(&workspace::output(ours.arg(&archive.index).args(&searches))?)?;
+    let ours = library_times(bench, &archive.index, 10, &searches)?;
     let names = [
         "a common word",
         "a middling word",

@@ -18,6 +18,7 @@ mod queries;
 mod reader;
 mod report;
 mod search;
+mod serve;
 mod views;
 mod workload;
 
@@ -92,6 +93,7 @@ enum Section {
     Shapes,
     Growth,
     Search,
+    Serve,
     Aggregates,
     Calibration,
     CalibrationCost,
@@ -132,6 +134,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Section::CalibrationCost => calibration::cost(&mut bench),
             Section::Growth => growth::run(&mut bench),
             Section::Search => search::run(&mut bench),
+            Section::Serve => serve::run(&mut bench),
             Section::Aggregates => aggregates::run(&mut bench),
         }?;
     }

@@ -17,6 +17,8 @@ mod query;
 mod sample;
 #[cfg(feature = "search")]
 mod search;
+#[cfg(feature = "serve")]
+mod serve;
 mod view;
 
 use anyhow::Result;
@@ -31,6 +33,8 @@ pub(crate) enum Command {
     Search(search::Search),
     #[cfg(feature = "search")]
     Calibrate(calibrate::Calibrate),
+    #[cfg(feature = "serve")]
+    Serve(serve::Serve),
     #[command(subcommand)]
     View(view::View),
     Plan(plan::Plan),
@@ -58,6 +62,8 @@ impl Command {
             Command::Search(command) => command.run(),
             #[cfg(feature = "search")]
             Command::Calibrate(command) => command.run(),
+            #[cfg(feature = "serve")]
+            Command::Serve(command) => command.run(),
             Command::View(command) => command.run(),
             Command::Plan(command) => command.run(),
             Command::Pattern(command) => command.run(),

@@ -124,7 +124,7 @@ impl Search {
             nothing: Projection::new(),
             index_has_text: AtomicBool::new(false),
         };
-        let (sources, top) = (for_search(sources), self.search.options().given_top());
+        let (sources, top) = (sources.clone().for_search(), self.search.options().given_top());
         let (mut all, mut best) = (Hits::default(), None::<HitExplanation>);
         let (mut searched, mut skipped, mut rows) = (0, Vec::new(), Vec::new());
         let (mut notes, _) = self.whole.run(&sources, &task, |round| {
@@ -178,17 +178,18 @@ pub struct ExplainedHit {
     pub notes: Vec<crate::Note>,
 }
 
-/// A search always reads transcripts. So that option must not make an index refuse it, and must
-/// not keep other options from choosing among views.
-fn for_search(sources: &Sources) -> Sources {
-    let mut sources = sources.clone();
-    sources.read.0.transcript = sources.read.0.has_text_model();
-    if sources.inputs.is_empty() {
-        sources.read.0.transcript = sources.read.0.digest().is_some();
-    } else {
-        sources.views = None;
+impl Sources {
+    /// A search always reads transcripts. So that option must not make an index refuse it, and must
+    /// not keep other options from choosing among views.
+    pub(crate) fn for_search(mut self) -> Sources {
+        self.read.0.transcript = self.read.0.has_text_model();
+        if self.inputs.is_empty() {
+            self.read.0.transcript = self.read.0.digest().is_some();
+        } else {
+            self.views = None;
+        }
+        self
     }
-    sources
 }
 
 #[derive(Clone, Copy)]
