@@ -202,10 +202,10 @@ impl Evaluation {
 
 #[derive(Args)]
 pub(crate) struct Planning {
-    /// The plans to look for: cheapest, single (one view), or independent (views whose probabilities multiply)
+    /// Which plans over views to look for: cheapest, single (one view), or independent (views whose probabilities multiply)
     #[arg(long, value_name = "NAME", default_value = "cheapest")]
     strategy: Strategy,
-    /// The most steps that planning may take before it gives up [default: 20000000]
+    /// The most steps that planning over views may take before it gives up [default: 20000000]
     #[arg(long, value_name = "STEPS")]
     budget: Option<u64>,
 }
