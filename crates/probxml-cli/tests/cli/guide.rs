@@ -4,6 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
+use crate::server::Server;
 use crate::{Desk, root};
 
 fn guide() -> String {
@@ -62,4 +63,32 @@ fn a_model_finds_what_grep_misses_on_pages_that_it_has_not_seen() {
         let hit: Value = serde_json::from_str(&desk.ok(&search)).unwrap();
         assert!(hit["probability"].as_f64().unwrap() > 0.9, "{hit}");
     }
+}
+
+#[test]
+fn the_links_lead_to_the_hits_on_their_scans() {
+    let (desk, commands) = (Desk::new(), blocks("console").concat());
+    let command = |start: &str| {
+        let mut commands = commands.lines().filter_map(|line| line.strip_prefix("$ "));
+        commands.find(|command| command.starts_with(start)).expect(start)
+    };
+    for start in ["cp -R fixtures/scans", "probxml calibrate", "probxml index"] {
+        desk.ok(command(start));
+    }
+    let (server, guide) = (Server::start(&desk, command("probxml serve")), guide());
+    let paths = guide.split("<http://127.0.0.1:8000").skip(1);
+    let bodies: Vec<_> = paths.map(|rest| server.get(rest.split('>').next().unwrap())).collect();
+    let [page, found, manifests] = &bodies[..] else { panic!("the guide has other links") };
+    assert!(page.contains("<html"), "{page}");
+
+    let found: Value = serde_json::from_str(found).unwrap();
+    let hits = found["hits"].as_array().unwrap();
+    assert_eq!(hits.len(), 3, "{found}");
+    assert!(hits.iter().all(|hit| hit["probability"].as_f64().unwrap() > 0.9), "{found}");
+    assert!(found["resources"][2].to_string().contains("page-8.hocr"), "{found}");
+
+    // Without its scan, a page would be drawn as SVG.
+    assert!(manifests.contains("/iiif/pages%2Fpage-8.hocr/manifest"), "{manifests}");
+    let manifest = server.get("/iiif/pages%2Fpage-8.hocr/manifest");
+    assert!(manifest.contains("image/jpeg"), "{manifest}");
 }

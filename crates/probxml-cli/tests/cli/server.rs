@@ -1,6 +1,7 @@
 //! Runs a `probxml serve` from the docs, on a free port of loopback.
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
 use std::process::{Child, Stdio};
 
 use crate::Desk;
@@ -42,6 +43,17 @@ impl Server {
     /// What it would have printed on the port that the docs name.
     pub(crate) fn said(&self) -> String {
         self.said.replace(&self.address, &self.documented_address)
+    }
+
+    /// The body at a path that must exist.
+    pub(crate) fn get(&self, path: &str) -> String {
+        let mut stream = TcpStream::connect(&self.address).unwrap();
+        write!(stream, "GET {path} HTTP/1.0\r\nHost: {}\r\n\r\n", self.address).unwrap();
+        let mut response = String::new();
+        stream.read_to_string(&mut response).unwrap();
+        let (head, body) = response.split_once("\r\n\r\n").unwrap();
+        assert_eq!(head.split(' ').nth(1), Some("200"), "{path}: {response}");
+        body.to_owned()
     }
 }
 
