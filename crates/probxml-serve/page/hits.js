@@ -99,12 +99,12 @@ function expectation({ function: name, mean, interval }) {
     `Expected ${what} `,
     make("strong", "", mean.toLocaleString("en", digits)),
     spread,
-    make("span", "quiet", "It takes in all hits, however improbable."),
+    make("span", "quiet", "The slider does not change it."),
   ];
 }
 
 /**
- * Warnings and hints stand in the open, and the other notes behind a summary.
+ * Warnings and hints stand out. The other notes can be folded away.
  * @returns {void}
  */
 function showNotes() {

@@ -42,7 +42,7 @@ pub(crate) fn answer(visit: &Visit<'_>, path: &str) -> Result<Reply> {
         ["iiif", name, "page", number, "image"] => {
             let document = visit.site.document(name)?;
             let picture = visit.site.picture(&document, number.parse().map_err(|_| no_route())?)?;
-            picture.whole(&visit.site.scans, visit.interrupt)
+            picture.whole(&visit.site.scans).inspect_err(|refusal| visit.site.warn_of(refusal))
         }
         _ => Err(no_route()),
     }

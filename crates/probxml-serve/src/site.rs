@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use probxml::listed::Listed;
-use probxml::{Error, Interrupt, Level, Note, Sources};
+use probxml::model::interrupt::checkpoint;
+use probxml::{Error, Level, Note, Sources};
 
 use crate::catalogue::{Catalogue, Stamp};
 use crate::http::{Parameters, Refusal, Result};
@@ -37,7 +38,6 @@ pub(crate) struct Visit<'a> {
     /// The server's address as the client knows it, with no `/` at its end.
     pub(crate) base: String,
     pub(crate) parameters: Parameters,
-    pub(crate) interrupt: &'a Interrupt,
 }
 
 impl Site {
@@ -85,6 +85,7 @@ impl Site {
 
     /// How the page with this number is shown.
     pub(crate) fn picture(&self, document: &Listed, page: usize) -> Result<Picture> {
+        checkpoint();
         let layout = self.layout(document)?.filter(|layout| layout.has_page(page));
         let layout = layout.ok_or_else(|| Refusal::not_found("the document has no such page"))?;
         let picture = Picture::new(layout, page, &self.folders, &self.scans);
@@ -109,6 +110,11 @@ impl Site {
             lines.push(line);
         }
         lines
+    }
+
+    /// As [`warn`](Self::warn), for a fault that a viewer would show as an empty page.
+    pub(crate) fn warn_of(&self, refusal: &Refusal) {
+        self.warn(&format!("warning: {}", refusal.reason(&self.options)));
     }
 
     /// Passes a warning on to whoever runs the server, the first time.

@@ -100,9 +100,9 @@ impl Serve {
         if !server.address().ip().is_loopback() {
             terminal::say("warning: anyone who can reach this machine can read the documents");
         }
-        let (count, address) = (server.document_count(), reachable(server.address()));
-        let documents = if count == 1 { "document" } else { "documents" };
-        output::print(format_args!("serving {count} {documents} at http://{address}/"))?;
+        let (count, address) =
+            (output::counted(server.document_count(), "document"), reachable(server.address()));
+        output::print(format_args!("serving {count} at http://{address}/"))?;
         server.wait()
     }
 }

@@ -68,5 +68,5 @@ pub(crate) fn cutout(visit: &Visit<'_>) -> Result<Reply> {
     let region = region.ok_or_else(|| Refusal::bad_request("`region` must be x,y,width,height"))?;
     let document = site.document(parameters.require("file")?)?;
     let picture = site.picture(&document, parameters.number("page")?.unwrap_or(1))?;
-    picture.cutout(region, &site.scans, visit.interrupt)
+    picture.cutout(region, &site.scans)
 }

@@ -10,7 +10,7 @@ use crate::site::Visit;
 pub(crate) const MOST_HITS: usize = 10_000;
 
 pub(super) enum Question {
-    Words(Search),
+    Words(Box<Search>),
     Nodes(Box<Query>),
 }
 
@@ -32,7 +32,7 @@ impl Question {
         let least = visit.parameters.least(&visit.site.options.min_probability)?;
         if !is_xpath(text) {
             let options = search_options(&visit.parameters)?.min_probability(least).top(top);
-            return Ok(Question::Words(Search::with_options([text], &options)?));
+            return Ok(Question::Words(Search::with_options([text], &options)?.into()));
         }
         let nodes = match Function::of(text) {
             Some(_) => Aggregate::new(text)?.argument().to_string(),

@@ -30,7 +30,7 @@ pub(super) struct Gate {
 /// The parts of a web address that has no parameters, fragment or password.
 fn web_address(text: &str) -> Option<Uri> {
     let uri: Uri = text.parse().ok().filter(|_| !text.contains(['?', '#', '@']))?;
-    (matches!(uri.scheme_str()?, "http" | "https") && uri.host()? != "").then_some(uri)
+    (matches!(uri.scheme_str()?, "http" | "https") && !uri.host()?.is_empty()).then_some(uri)
 }
 
 impl Gate {

@@ -169,10 +169,10 @@ impl Service {
             return Ok(asset);
         }
         let (service, uri) = (self.clone(), request.uri().clone());
-        let work = move |interrupt: &_| {
+        let work = move || {
             let _span = tracing::info_span!("request", path = uri.path()).entered();
             let parameters = Parameters::parse(uri.query().unwrap_or_default());
-            routes::answer(&Visit { site: &service.site, base, parameters, interrupt }, uri.path())
+            routes::answer(&Visit { site: &service.site, base, parameters }, uri.path())
         };
         self.workers.run(work).await
     }

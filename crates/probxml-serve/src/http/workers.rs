@@ -43,7 +43,7 @@ impl Workers {
 
     pub(super) async fn run(
         &self,
-        work: impl FnOnce(&Interrupt) -> Result<Reply> + Send + 'static,
+        work: impl FnOnce() -> Result<Reply> + Send + 'static,
     ) -> Result<Reply> {
         let Ok(admitted) = self.admitted.clone().try_acquire_owned() else {
             let reason = format!(
@@ -59,7 +59,7 @@ impl Workers {
             // The places are given back when the work has ended, and not when it is told to.
             let work = move || {
                 let _places = (admitted, running);
-                interrupt.run(|| Ok(work(&interrupt)))?
+                interrupt.run(|| Ok(work()))?
             };
             tokio::task::spawn_blocking(work).await.unwrap_or_else(|_| {
                 let reason = "the server failed on this request".to_owned();

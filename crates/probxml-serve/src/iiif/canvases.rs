@@ -17,9 +17,15 @@ pub(super) struct Canvas {
     pub(super) size: (u32, u32),
 }
 
-/// By document and page, the identifier of a canvas, and its size unless that is the page's.
+/// A canvas of the table. Without a size, it has that of its page.
+struct Given {
+    id: String,
+    size: Option<(u32, u32)>,
+}
+
+/// By document and page.
 #[derive(Default)]
-pub(crate) struct Canvases(HashMap<(String, usize), (String, Option<(u32, u32)>)>);
+pub(crate) struct Canvases(HashMap<(String, usize), Given>);
 
 impl Canvases {
     pub(crate) fn read(table: &Path, listing: &Listing) -> Result<Self, ServeError> {
@@ -64,7 +70,7 @@ impl Canvases {
         page: usize,
         picture: &Picture,
     ) -> Canvas {
-        if let Some((id, size)) = self.0.get(&(file.to_owned(), page)) {
+        if let Some(Given { id, size }) = self.0.get(&(file.to_owned(), page)) {
             return Canvas { id: id.clone(), size: size.unwrap_or(picture.size()) };
         }
         if !self.0.is_empty() {
@@ -77,7 +83,7 @@ impl Canvases {
     }
 }
 
-type Row = ((String, usize), (String, Option<(u32, u32)>));
+type Row = ((String, usize), Given);
 
 fn parse_row([file, page, id, width, height]: [&str; 5], names: &Names<'_>) -> Result<Row, String> {
     let number = |name: &str, cell: &str| match cell.parse::<u32>() {
@@ -93,7 +99,7 @@ fn parse_row([file, page, id, width, height]: [&str; 5], names: &Names<'_>) -> R
         return Err(format!("the canvas must be a web address without a #, not `{id}`"));
     }
     let page = number("page", page)?.unwrap_or(1) as usize;
-    Ok(((names.find(file)?.to_owned(), page), (id.to_owned(), size)))
+    Ok(((names.find(file)?.to_owned(), page), Given { id: id.to_owned(), size }))
 }
 
 /// The documents by each ending of their names that begins after a `/`. `None` if several have it.

@@ -56,8 +56,9 @@ pub(super) fn svg(
     svg + "</svg>"
 }
 
-/// Escaped, and without the characters that HTML allows and XML does not.
+/// Escaped, with soft hyphens made visible, and without the characters that only HTML allows.
 fn as_content(text: &str) -> String {
     let is_allowed = |c: &char| !c.is_control() && !matches!(c, '\u{FFFE}' | '\u{FFFF}');
-    escape_text(&text.chars().filter(is_allowed).collect::<String>()).to_string()
+    escape_text(&text.replace('\u{AD}', "-").chars().filter(is_allowed).collect::<String>())
+        .to_string()
 }

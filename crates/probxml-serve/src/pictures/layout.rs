@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use probxml::listed::RecognisedText;
+use probxml::model::interrupt::checkpoint;
 use probxml::text::{Page, PlacedText, Rectangle, Transcript};
 
 pub(crate) struct Layout {
@@ -77,6 +78,7 @@ impl Layout {
         }
         let mut places = vec![None; paths.len()];
         for (index, page) in self.page_numbers().enumerate() {
+            checkpoint();
             for text in self.text(index) {
                 let word = text.word.map(|word| format!("/word[{word}]")).unwrap_or_default();
                 let own = format!("/transcript[1]/page[{}]/line[{}]{word}", index + 1, text.line);

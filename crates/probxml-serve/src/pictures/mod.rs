@@ -6,6 +6,7 @@ mod folders;
 mod layout;
 mod picture;
 mod scans;
+mod tiff;
 
 pub(crate) use cache::Cache;
 pub(crate) use folders::ScanFolders;

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use image::DynamicImage;
 use image::codecs::jpeg::JpegEncoder;
-use probxml::Interrupt;
 use probxml::text::Rectangle;
 
-use super::scans::Scan;
+use super::scans::{Scan, Stoppable};
 use super::{Layout, ScanFolders, Scans, drawing, union};
 use crate::http::{Refusal, Reply, Result};
 
@@ -122,10 +121,10 @@ impl Picture {
     }
 
     /// The whole page.
-    pub(crate) fn whole(&self, scans: &Scans, interrupt: &Interrupt) -> Result<Reply> {
+    pub(crate) fn whole(&self, scans: &Scans) -> Result<Reply> {
         let (width, height) = self.size();
         if self.has_scan() {
-            return self.cut([0, 0, width, height], PAGE_SIDE, scans, interrupt);
+            return self.cut([0, 0, width, height], PAGE_SIDE, scans);
         }
         let scale = (f64::from(width) / self.extent.0, f64::from(height) / self.extent.1);
         let text = self.layout.text(self.index);
@@ -133,16 +132,16 @@ impl Picture {
     }
 
     /// A part of the scan.
-    pub(crate) fn cutout(&self, region: Region, scans: &Scans, stop: &Interrupt) -> Result<Reply> {
-        self.cut(region, CUTOUT_SIDE, scans, stop)
+    pub(crate) fn cutout(&self, region: Region, scans: &Scans) -> Result<Reply> {
+        self.cut(region, CUTOUT_SIDE, scans)
     }
 
-    fn cut(&self, region: Region, side: u32, scans: &Scans, stop: &Interrupt) -> Result<Reply> {
+    fn cut(&self, region: Region, side: u32, scans: &Scans) -> Result<Reply> {
         let scan = self.scan.as_ref().ok_or_else(|| Refusal::not_found("the page has no scan"))?;
         let unreadable = |error: &dyn std::fmt::Display| {
             Refusal::cannot(format!("the scan of {} cannot be read: {error}", self.layout.name))
         };
-        let whole = scans.decode(scan, stop).map_err(|error| unreadable(&error))?;
+        let whole = scans.decode(scan).map_err(|error| unreadable(&error))?;
         let [x, y, width, height] = region;
         let is_whole = region == [0, 0, whole.width(), whole.height()];
         let part = if is_whole { whole } else { Arc::new(whole.crop_imm(x, y, width, height)) };
@@ -159,7 +158,7 @@ fn encode(image: &DynamicImage, side: u32) -> image::ImageResult<Vec<u8>> {
     let smaller = (width < image.width() || height < image.height())
         .then(|| image.thumbnail_exact(width, height));
     let mut jpeg = Vec::new();
-    let encoder = JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY);
+    let encoder = JpegEncoder::new_with_quality(Stoppable(&mut jpeg), JPEG_QUALITY);
     smaller.as_ref().unwrap_or(image).write_with_encoder(encoder)?;
     Ok(jpeg)
 }

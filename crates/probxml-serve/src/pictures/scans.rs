@@ -3,28 +3,22 @@
 //! A scan is always decoded and encoded again. So browsers can show TIFF, no camera's note on
 //! orientation turns it away from its boxes, and no file that is not an image is ever sent.
 
-use std::error::Error;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use image::{DynamicImage, ImageFormat, ImageReader, Limits};
-use probxml::Interrupt;
-use tiff::tags::Tag;
+use probxml::model::interrupt::checkpoint;
 
 use super::Cache;
+use super::tiff::{self, FromPage, Result};
 use crate::catalogue::Stamp;
 
 /// The bytes of decoded scans that are kept in memory.
 const KEPT_BYTES: u64 = 256 << 20;
 /// The most bytes that one decoded scan may take.
 const LARGEST: u64 = 512 << 20;
-const MOST_FRAMES: usize = 100_000;
-/// The version in the header of a TIFF file with offsets of 64 bits.
-const BIG_TIFF: u8 = 43;
-
-type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 /// One of the images in a file. Only TIFF has more than one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,50 +61,43 @@ impl Scans {
     }
 
     /// Its pixels, in 8 bits of grey or of each colour.
-    pub(super) fn decode(&self, scan: &Scan, interrupt: &Interrupt) -> Result<Arc<DynamicImage>> {
+    pub(super) fn decode(&self, scan: &Scan) -> Result<Arc<DynamicImage>> {
         self.decoded.get_or_make(scan.clone(), || {
-            let input = FrameReader::open(&scan.file.0, scan.frame.directory, interrupt)?;
-            let mut reader = image_reader(input)?;
-            let mut limits = Limits::default();
-            limits.max_alloc = Some(LARGEST);
-            reader.limits(limits);
-            let image = on_white(reader.decode()?);
+            let image = on_white(decode(&scan.file.0, scan.frame)?);
             let bytes = image.as_bytes().len() as u64;
             Ok((Arc::new(image), bytes))
         })
     }
 }
 
-/// A reader for the format that the first bytes tell.
-fn image_reader<R: Read + Seek>(input: R) -> io::Result<ImageReader<BufReader<R>>> {
-    let mut input = BufReader::new(input);
-    // The decoder reads BigTIFF, but does not know its signature.
-    match input.fill_buf()? {
-        [b'I', b'I', BIG_TIFF, 0, ..] | [b'M', b'M', 0, BIG_TIFF, ..] => {
-            Ok(ImageReader::with_format(input, ImageFormat::Tiff))
-        }
-        _ => ImageReader::new(input).with_guessed_format(),
+fn frames(path: &Path) -> Result<Vec<Frame>> {
+    let mut input = BufReader::new(Stoppable(File::open(path)?));
+    if tiff::is_tiff(&mut input)? {
+        let frame = |(size, directory)| Frame { size, directory: Some(directory) };
+        return Ok(tiff::pages(input)?.into_iter().map(frame).collect());
     }
+    let size = ImageReader::new(input).with_guessed_format()?.into_dimensions()?;
+    Ok(vec![Frame { size, directory: None }])
 }
 
-fn frames(path: &Path) -> Result<Vec<Frame>> {
-    let reader = image_reader(File::open(path)?)?;
-    if reader.format() != Some(ImageFormat::Tiff) {
-        return Ok(vec![Frame { size: reader.into_dimensions()?, directory: None }]);
+fn decode(path: &Path, frame: Frame) -> Result<DynamicImage> {
+    let file = Stoppable(File::open(path)?);
+    let Some(directory) = frame.directory else {
+        return within_limit(ImageReader::new(BufReader::new(file)).with_guessed_format()?);
+    };
+    let mut input = BufReader::new(FromPage::new(file, directory)?);
+    if let Some(image) = tiff::decode_special(&mut input, LARGEST)? {
+        return Ok(image);
     }
-    let (mut tiff, mut frames) = (tiff::decoder::Decoder::new(reader.into_inner())?, Vec::new());
-    for _ in 0..MOST_FRAMES {
-        // The lowest bit marks a smaller copy of another image, which is no page.
-        if tiff.find_tag_unsigned::<u32>(Tag::NewSubfileType)?.is_none_or(|kind| kind & 1 == 0) {
-            let directory = tiff.ifd_pointer().map(|pointer| pointer.0);
-            frames.push(Frame { size: tiff.dimensions()?, directory });
-        }
-        if !tiff.more_images() {
-            break;
-        }
-        tiff.next_image()?;
-    }
-    Ok(frames)
+    input.rewind()?;
+    within_limit(ImageReader::with_format(input, ImageFormat::Tiff))
+}
+
+fn within_limit(mut reader: ImageReader<impl BufRead + Seek>) -> Result<DynamicImage> {
+    let mut limits = Limits::default();
+    limits.max_alloc = Some(LARGEST);
+    reader.limits(limits);
+    Ok(reader.decode()?)
 }
 
 /// What is transparent becomes paper.
@@ -128,54 +115,29 @@ fn on_white(image: DynamicImage) -> DynamicImage {
     if color.has_color() { image.into_rgb8().into() } else { image.into_luma8().into() }
 }
 
-/// An image file that fails once the request is stopped.
-///
-/// The decoder reads only the first image of a TIFF file, the one that the header points to. So the
-/// header is read as if it pointed to the one that is wanted.
-struct FrameReader<'a> {
-    file: File,
-    position: u64,
-    header: Vec<u8>,
-    interrupt: &'a Interrupt,
-}
+/// Ends the work at the next read or write, once its request is stopped.
+pub(super) struct Stoppable<T>(pub(super) T);
 
-impl<'a> FrameReader<'a> {
-    fn open(path: &Path, directory: Option<u64>, interrupt: &'a Interrupt) -> io::Result<Self> {
-        let (mut file, mut header) = (File::open(path)?, Vec::new());
-        if let Some(directory) = directory {
-            let mut start = [0; 4];
-            file.read_exact(&mut start)?;
-            // The header ends with the offset: its last 4 of 8 bytes, or in BigTIFF 8 of 16.
-            let width = if start.contains(&BIG_TIFF) { 8 } else { 4 };
-            header.resize(width, 0);
-            file.rewind()?;
-            file.read_exact(&mut header)?;
-            match start[0] {
-                b'I' => header.extend(&directory.to_le_bytes()[..width]),
-                _ => header.extend(&directory.to_be_bytes()[8 - width..]),
-            }
-            file.rewind()?;
-        }
-        Ok(FrameReader { file, position: 0, header, interrupt })
-    }
-}
-
-impl Read for FrameReader<'_> {
+impl<T: Read> Read for Stoppable<T> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.interrupt.is_stopped() {
-            return Err(io::Error::other("the request was stopped"));
-        }
-        let count = self.file.read(buffer)?;
-        let header = self.header.get(self.position as usize..).unwrap_or_default();
-        buffer[..count].iter_mut().zip(header).for_each(|(byte, own)| *byte = *own);
-        self.position += count as u64;
-        Ok(count)
+        checkpoint();
+        self.0.read(buffer)
     }
 }
 
-impl Seek for FrameReader<'_> {
+impl<T: Seek> Seek for Stoppable<T> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.position = self.file.seek(to)?;
-        Ok(self.position)
+        self.0.seek(to)
+    }
+}
+
+impl<T: Write> Write for Stoppable<T> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        checkpoint();
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }

@@ -48,8 +48,8 @@ test("Mirador searches a folder of scans, and turns to the page of a hit", async
   const expected = search(["harbour master", folder]);
   const page = await searchIn(t, folder, "harbour master");
   assert.equal(await hits(page).count(), expected.length);
-  await page.getByRole("heading", { name: "page-8.hocr" }).first().click();
-  assert.match(await canvas(page), /page-8\.hocr\/page\/1$/);
+  await page.getByRole("heading", { name: "page-9.hocr" }).first().click();
+  assert.match(await canvas(page), /page-9\.hocr\/page\/1$/);
   await painted(page);
   await screenshot(page, "mirador");
 });

@@ -142,6 +142,45 @@ fn a_fax_tiff_shows_dark_print_on_white() {
     assert!((0.02..0.3).contains(&share), "{share}");
 }
 
+/// Each file has a dark bar, or a blue one, from column 8 to 40 of rows 8 to 24.
+#[test]
+fn the_kinds_of_tiff_that_scanners_write_are_read() {
+    let kinds = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tiff");
+    let names = ["huffman", "group3", "group3-2d", "group4-reversed", "group4-black", "jpeg"];
+    let sources = names.iter().fold(Sources::new(), |all, name| all.bytes(name, alto(name)));
+    let client = Client::with(sources, ServeOptions::new().images(kinds));
+    for name in names {
+        let picture = image::load_from_memory(&client.page(name, 1).body).unwrap().into_rgb8();
+        for (x, y, pixel) in picture.enumerate_pixels() {
+            let is_bar = (8..40).contains(&x) && (8..24).contains(&y);
+            assert_eq!(pixel.0[0] < 128, is_bar, "{name} at {x}, {y}");
+        }
+        assert_eq!(picture.get_pixel(24, 16).0[2] > 200, name == "jpeg", "{name}");
+    }
+}
+
+#[test]
+fn a_damaged_tiff_never_breaks_the_server() {
+    let (mut rng, folder) = (fastrand::Rng::with_seed(1), Folder::new());
+    let kinds = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tiff");
+    let sources = (0..300).fold(Sources::new(), |all, number| {
+        let name = rng.choice(["huffman", "group3-2d", "group4-reversed", "jpeg"]).unwrap();
+        let mut bytes = std::fs::read(kinds.join(name).with_extension("tif")).unwrap();
+        for _ in 0..2 {
+            let place = rng.usize(4..bytes.len());
+            bytes[place] = rng.u8(..);
+        }
+        folder.write(&format!("{number}.tif"), bytes);
+        all.bytes(&format!("{number}.xml"), alto(""))
+    });
+    let client =
+        Client::with(sources, ServeOptions::new().images(folder.path("0.tif").parent().unwrap()));
+    for number in 0..300 {
+        let response = client.page(format!("{number}.xml"), 1);
+        assert!([200, 422].contains(&response.status), "{number}: {}", response.text());
+    }
+}
+
 #[test]
 fn a_damaged_scan_gives_a_reason() {
     let folder = Folder::new();

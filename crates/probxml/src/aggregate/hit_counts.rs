@@ -65,8 +65,11 @@ pub(crate) fn totals(rows: Vec<Row>, queries: usize, options: &SearchOptions) ->
     parts.into_iter().enumerate().map(total).collect()
 }
 
-pub(crate) fn note(rows: &[Row]) -> Option<Note> {
-    let text = "too many matches overlap to tell how the hits depend on each other, so some counts \
-                have only their mean; use a simpler pattern or a smaller gap";
-    rows.iter().any(|row| row.variance().is_none()).then(|| Note::new(Level::Note, text))
+/// What the counts do not say themselves.
+pub(crate) fn notes(rows: &[Row]) -> impl Iterator<Item = Note> {
+    let unread = "only what some reading spells is counted, so the true text may have more";
+    let tangled = "too many matches overlap to tell how the hits depend on each other, so some \
+                   counts have only their mean; use a simpler pattern or a smaller gap";
+    let tangled = rows.iter().any(|row| row.variance().is_none()).then_some(tangled);
+    [unread].into_iter().chain(tangled).map(|text| Note::new(Level::Note, text))
 }

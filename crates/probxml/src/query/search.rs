@@ -107,7 +107,7 @@ impl Search {
         if by.is_none() {
             rows = hit_counts::totals(rows, self.queries().len(), options)?;
         }
-        notes.extend(hit_counts::note(&rows));
+        notes.extend(hit_counts::notes(&rows));
         Ok(Rows::new(Function::Count, options.is_exact(), rows, notes, failures))
     }
 
