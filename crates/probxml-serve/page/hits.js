@@ -9,6 +9,7 @@ import { chance, find, make, picture, placed } from "./dom.js";
 const CUTOUT_HEIGHT = 2.75;
 /** @type {Record<string, string>} */
 const AGGREGATES = { count: "count", sum: "sum", min: "minimum", max: "maximum" };
+const NO_COUNT = "No expected count: ";
 
 const results = find("results", HTMLElement);
 const list = find("hits", HTMLOListElement);
@@ -30,7 +31,7 @@ const notes = { hits: [], count: [] };
 export async function showHits(state, goOn = false) {
   const { q, min, gap, regex } = state;
   const offset = goOn ? list.children.length : 0;
-  more.hidden = true;
+  more.hidden = !goOn;
   error.textContent = "";
   status.textContent = q ? "Searching…" : "";
   results.ariaBusy = String(q !== "" && !goOn);
@@ -43,6 +44,7 @@ export async function showHits(state, goOn = false) {
   if (reply === null || reply instanceof Error) {
     error.textContent = reply?.message ?? "";
     status.textContent = "";
+    dropRepeatedError();
   } else {
     list.append(...reply.hits.map((hit) => item(hit, state)));
     notes.hits.push(...reply.notes);
@@ -60,7 +62,7 @@ export async function showHits(state, goOn = false) {
  * @returns {string}
  */
 function summary(shown, areMore, min) {
-  const least = Number(min) > 0 ? ` with a probability of at least ${min}` : "";
+  const least = Number(min) !== 0 ? ` with a probability of at least ${min}` : "";
   if (areMore) return `The ${shown} most probable hits${least}.`;
   return `${shown || "No"} possible ${shown === 1 ? "hit" : "hits"}${least}.`;
 }
@@ -75,14 +77,21 @@ export async function showCount({ q, gap, regex }) {
   askCount.drop();
   const reply = q ? await askCount.ask({ q, gap, regex }) : undefined;
   if (reply instanceof Error) {
-    // A fault of the question itself is shown once, with the hits.
-    if (reply.message === error.textContent) return;
-    count.replaceChildren(make("span", "quiet", `No expected count: ${reply.message}`));
+    count.replaceChildren(make("span", "quiet", NO_COUNT + reply.message));
+    dropRepeatedError();
   } else if (reply) {
     count.replaceChildren(...expectation(reply));
     notes.count = reply.notes;
     showNotes();
   }
+}
+
+/**
+ * A fault of the question itself is shown once, whichever reply comes first.
+ * @returns {void}
+ */
+function dropRepeatedError() {
+  if (count.textContent === NO_COUNT + error.textContent) count.replaceChildren();
 }
 
 /**

@@ -12,6 +12,7 @@ use probxml::listed::Listed;
 use probxml::{Note, Sources};
 
 use crate::http::{Refusal, Result};
+use crate::pictures::last_step;
 
 /// The size and time of a file, which change when it does. A file that is gone has none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -27,6 +28,8 @@ pub(crate) struct Listing {
     documents: Vec<Listed>,
     /// The indexes of `documents`, in the order of their names.
     by_name: Vec<usize>,
+    /// The same in the order of their names without folders.
+    by_file_name: Vec<usize>,
     /// Of the files that hold many documents, which stay open. A file by itself is read anew.
     holders: HashMap<PathBuf, Stamp>,
     pub(crate) notes: Vec<Note>,
@@ -57,7 +60,9 @@ impl Listing {
                 name(&pair[0])
             )));
         }
-        Ok(Listing { documents, by_name, holders, notes })
+        let mut by_file_name = by_name.clone();
+        by_file_name.sort_by_key(|index| last_step(name(index)));
+        Ok(Listing { documents, by_name, by_file_name, holders, notes })
     }
 
     /// In the order in which they were given.
@@ -70,6 +75,14 @@ impl Listing {
         let first = self.by_name.partition_point(|&index| self.documents[index].name() < start);
         let rest = self.by_name[first..].iter().map(|&index| &self.documents[index]);
         rest.take_while(move |document| document.name().starts_with(start))
+    }
+
+    /// The names of the documents in other folders that have this one's file name.
+    pub(crate) fn namesakes(&self, own: &str) -> impl Iterator<Item = &str> {
+        let (name, file) = (|&index: &usize| self.documents[index].name(), last_step(own));
+        let first = self.by_file_name.partition_point(|index| last_step(name(index)) < file);
+        let rest = self.by_file_name[first..].iter().map(name);
+        rest.take_while(move |other| last_step(other) == file).filter(move |other| *other != own)
     }
 
     fn get(&self, name: &str) -> Option<&Listed> {
@@ -86,7 +99,8 @@ impl Listing {
 pub(crate) struct Catalogue(Mutex<Option<Arc<Listing>>>);
 
 impl Catalogue {
-    fn latest(&self) -> Option<Arc<Listing>> {
+    /// As they were last listed.
+    pub(crate) fn latest(&self) -> Option<Arc<Listing>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
@@ -123,11 +137,6 @@ impl Catalogue {
         let mut found: Vec<_> = self.current(sources)?.beginning_with(name).cloned().collect();
         found.sort_by_cached_key(|document| page_order(document.name()));
         Some(found).filter(|found| !found.is_empty()).ok_or_else(unknown)
-    }
-
-    /// What was said of the documents when they were last listed.
-    pub(crate) fn notes(&self) -> Vec<Note> {
-        self.latest().map_or(Vec::new(), |listing| listing.notes.clone())
     }
 }
 

@@ -13,8 +13,8 @@ use crate::iiif::Canvases;
 use crate::pictures::{Cache, Layout, Picture, ScanFolders, Scans};
 use crate::{ServeError, ServeOptions};
 
-/// The bytes of XML whose pages are kept in memory.
-const LAYOUT_BYTES: u64 = 64 << 20;
+/// The bytes of XML whose pages are kept in memory, where they take up to four times as many.
+const LAYOUT_BYTES: u64 = 32 << 20;
 /// After this many different warnings, no more are passed on.
 const MOST_WARNINGS: usize = 1_000;
 /// A reply names at most this many files that could not be read.
@@ -88,8 +88,11 @@ impl Site {
         checkpoint();
         let layout = self.layout(document)?.filter(|layout| layout.has_page(page));
         let layout = layout.ok_or_else(|| Refusal::not_found("the document has no such page"))?;
-        let picture = Picture::new(layout, page, &self.folders, &self.scans);
-        picture.warning.iter().for_each(|warning| self.warn(&format!("warning: {warning}")));
+        let listing = self.catalogue.latest();
+        let namesakes =
+            Vec::from_iter(listing.iter().flat_map(|all| all.namesakes(document.name())));
+        let picture = Picture::new(layout, page, (&self.folders, &self.scans), &namesakes);
+        picture.warning.iter().for_each(|warning| self.warn(warning));
         Ok(picture)
     }
 

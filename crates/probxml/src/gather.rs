@@ -50,6 +50,10 @@ pub(crate) fn documents_with(
     let (files, mut documents) = (files(inputs, gathering, notes), Vec::new());
     let is_few = files.len() <= FEW_NAMED;
     for file in files {
+        // Given by itself, a document of a collection has not been looked at with the others.
+        if let Input::Entry(entry) = &file {
+            notes.extend(warning_if_changed(entry));
+        }
         probxml_model::interrupt::checkpoint();
         let collection = (is_few || !is_named_like_xml(&file)).then(|| collection(&file)).flatten();
         match collection.map(|found| entries(&found?, reader, gathering, notes)) {

@@ -132,7 +132,7 @@ fn latency(bench: &mut Bench, server: &Server, index: &Path, each: usize) -> Res
         "99th percentile ms",
     ]);
     for ((name, text), library) in cases.iter().zip(library_times(bench, index, TOP, &searches)?) {
-        let alone = median(server.ask(std::iter::repeat_n(text, 2 * each + 1))?.into_iter());
+        let alone = median(server.ask(std::iter::repeat_n(text, 2 * each + 1))?);
         let mut times = server.crowd(each, |_| text.clone())?;
         times.sort_by(f64::total_cmp);
         let (crowded, slow) = (times[times.len() / 2], times.get(times.len() * 99 / 100));

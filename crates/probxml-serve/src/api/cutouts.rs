@@ -23,8 +23,7 @@ pub(super) fn of(site: &Site, found: &Found, notes: &mut Vec<String>) -> Result<
     for line in found.boxes.chunk_by(goes_on).take(MOST_LINES) {
         let page = line[0].0;
         let picture = site.picture(&site.document(&found.file)?, page)?;
-        let warning = picture.warning.as_ref().map(|warning| format!("warning: {warning}"));
-        notes.extend(warning.filter(|warning| !notes.contains(warning)));
+        notes.extend(picture.warning.clone().filter(|warning| !notes.contains(warning)));
         let around = union(line.iter().map(|own| &own.1)).filter(|_| picture.has_scan());
         let Some(hit) = around.map(|around| picture.region(around, picture.size())) else {
             continue;

@@ -11,10 +11,10 @@ use crate::site::Visit;
 
 const COLUMNS: [&str; 5] = ["file", "page", "canvas", "width", "height"];
 
-#[derive(Clone)]
 pub(super) struct Canvas {
     pub(super) id: String,
     pub(super) size: (u32, u32),
+    pub(super) warning: Option<String>,
 }
 
 /// A canvas of the table. Without a size, it has that of its page.
@@ -70,16 +70,22 @@ impl Canvases {
         page: usize,
         picture: &Picture,
     ) -> Canvas {
-        if let Some(Given { id, size }) = self.0.get(&(file.to_owned(), page)) {
-            return Canvas { id: id.clone(), size: size.unwrap_or(picture.size()) };
-        }
-        if !self.0.is_empty() {
-            visit.site.warn(&format!(
-                "warning: the table of canvases lacks page {page} of {file}, so a library's own \
-                 manifest will not show its hits"
-            ));
-        }
-        Canvas { id: Addresses::new(&visit.base, Some(file)).canvas(page), size: picture.size() }
+        let given = self.0.get(&(file.to_owned(), page));
+        let size = given.and_then(|given| given.size);
+        let problem = match given {
+            None if !self.0.is_empty() => Some(
+                "the table of canvases lacks it, so a library's manifest will not show its hits",
+            ),
+            _ if size.is_some_and(|size| !picture.fits(size)) => Some(
+                "its canvas has other proportions than the page, or those are not known, so the boxes may be misplaced",
+            ),
+            _ => None,
+        };
+        let warning = problem.map(|problem| format!("warning: {file}, page {page}: {problem}"));
+        warning.iter().for_each(|warning| visit.site.warn(warning));
+        let own_id = || Addresses::new(&visit.base, Some(file)).canvas(page);
+        let id = given.map_or_else(own_id, |given| given.id.clone());
+        Canvas { id, size: size.unwrap_or(picture.size()), warning }
     }
 }
 

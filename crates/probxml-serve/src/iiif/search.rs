@@ -34,7 +34,12 @@ pub(crate) fn search(visit: &Visit<'_>, name: Option<&str>) -> Result<Reply> {
     let start = (page - 1) * PAGE;
     let (mut annotations, mut hits) = (Vec::new(), Vec::new());
     for (rank, hit) in listed.iter().enumerate().skip(start).take(PAGE) {
-        let own = annotations_of(visit, hit, &format!("{}#hit-{}", address(page), rank + 1))?;
+        let own = annotations_of(
+            visit,
+            hit,
+            &format!("{}#hit-{}", address(page), rank + 1),
+            &mut remarks,
+        )?;
         hits.push(json!({
             "@type": "search:Hit",
             "annotations": Vec::from_iter(own.iter().map(|annotation| &annotation["@id"])),
@@ -92,8 +97,9 @@ fn find(visit: &Visit<'_>, name: Option<&str>) -> Result<(Hits, Vec<String>)> {
     let part = scope.map(|documents| site.sources.only(&documents));
     let hits =
         Search::with_options([text], &options)?.hits(part.as_ref().unwrap_or(&site.sources))?;
-    // A search of single documents does not look at the index that they came from.
-    let mut notes = part.map_or(Vec::new(), |_| site.catalogue.notes());
+    // A search of single documents does not hear what their index lacks.
+    let listing = part.and_then(|_| site.catalogue.latest());
+    let mut notes = listing.map_or(Vec::new(), |listing| listing.notes.clone());
     notes.retain(|note| note.level() == Level::Warning && !hits.notes().contains(note));
     notes.extend_from_slice(hits.notes());
     let remarks = site.remarks(&notes, hits.failures());
@@ -108,8 +114,14 @@ fn ignored(parameters: &Parameters) -> Vec<&str> {
     names
 }
 
-/// A hit without boxes is one annotation on its whole page.
-fn annotations_of(visit: &Visit<'_>, hit: &Hit, id: &str) -> Result<Vec<Value>> {
+/// A hit without boxes is one annotation on its whole page. What is doubtful about their places is
+/// added to `remarks`.
+fn annotations_of(
+    visit: &Visit<'_>,
+    hit: &Hit,
+    id: &str,
+    remarks: &mut Vec<String>,
+) -> Result<Vec<Value>> {
     let site = visit.site;
     let mut places = Vec::from_iter(hit.boxes().iter().map(|&own| (hit.page(), Some(own))));
     places.extend(places.is_empty().then_some((hit.page(), None)));
@@ -124,6 +136,9 @@ fn annotations_of(visit: &Visit<'_>, hit: &Hit, id: &str) -> Result<Vec<Value>> 
     let annotation = |(index, &(page, rectangle)): (usize, &(usize, Option<_>))| {
         let picture = site.picture(&document, page)?;
         let canvas = site.canvases.of(visit, hit.file(), page, &picture);
+        for warning in picture.warning.iter().chain(&canvas.warning) {
+            remarks.extend((!remarks.contains(warning)).then(|| warning.clone()));
+        }
         let region = rectangle.map(|rectangle| picture.region(rectangle, canvas.size));
         let [x, y, width, height] = region.unwrap_or([0, 0, canvas.size.0, canvas.size.1]);
         Ok(json!({

@@ -7,25 +7,38 @@ use probxml::listed::RecognisedText;
 use probxml::model::interrupt::checkpoint;
 use probxml::text::{Page, PlacedText, Rectangle, Transcript};
 
+/// Where a page stands among those of its document that share one file of scans.
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    pub(super) earlier: usize,
+    pub(super) pages: usize,
+}
+
 pub(crate) struct Layout {
     pub(super) name: String,
     pub(super) xml_path: Option<PathBuf>,
     transcript: Transcript,
-    /// For each page, the scan that it names and how many earlier pages are in that same file.
-    named_scans: Vec<Option<(String, usize)>>,
+    /// For each page, the scan that it names.
+    named_scans: Vec<Option<(String, Position)>>,
 }
 
 impl Layout {
     pub(crate) fn new(name: &str, text: RecognisedText) -> Self {
-        let (mut uses, mut last) = (HashMap::<&str, usize>::new(), None);
-        let named_scans = text.transcript.pages().iter().map(|page| {
-            // ALTO names one file for all its pages, before the first.
-            last = page.image().or(last);
-            let earlier = uses.entry(last?).or_default();
-            *earlier += 1;
-            Some((last?.to_owned(), *earlier - 1))
+        // ALTO names one file for all its pages, before the first.
+        let names = text.transcript.pages().iter().scan(None, |last, page| {
+            *last = page.image().or(*last);
+            Some(*last)
         });
-        let named_scans = named_scans.collect();
+        let mut uses = HashMap::<&str, Position>::new();
+        for name in names.clone().flatten() {
+            uses.entry(name).or_insert(Position { earlier: 0, pages: 0 }).pages += 1;
+        }
+        let named_scans = Vec::from_iter(names.map(|name| {
+            let next = uses.get_mut(name?)?;
+            let own = *next;
+            next.earlier += 1;
+            Some((name?.to_owned(), own))
+        }));
         let RecognisedText { transcript, xml_path, .. } = text;
         Layout { name: name.to_owned(), xml_path, transcript, named_scans }
     }
@@ -53,8 +66,8 @@ impl Layout {
         &self.transcript.pages()[index]
     }
 
-    pub(super) fn named_scan(&self, index: usize) -> Option<(&str, usize)> {
-        self.named_scans[index].as_ref().map(|(name, earlier)| (name.as_str(), *earlier))
+    pub(super) fn named_scan(&self, index: usize) -> Option<(&str, Position)> {
+        self.named_scans[index].as_ref().map(|(name, position)| (name.as_str(), *position))
     }
 
     pub(super) fn text(&self, index: usize) -> impl Iterator<Item = PlacedText> {

@@ -9,7 +9,7 @@ mod scans;
 mod tiff;
 
 pub(crate) use cache::Cache;
-pub(crate) use folders::ScanFolders;
+pub(crate) use folders::{ScanFolders, last_step};
 pub(crate) use layout::{Layout, union};
 pub(crate) use picture::{Picture, Region};
 pub(crate) use scans::Scans;

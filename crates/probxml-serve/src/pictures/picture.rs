@@ -27,28 +27,40 @@ pub(crate) struct Picture {
     scan: Option<Scan>,
     /// The width and height of the page, in the unit of the file's boxes.
     extent: (f64, f64),
+    /// Whether the file or the scan tells that. Otherwise it is just wide enough for the text.
+    is_sized: bool,
     /// Why a scan is not used, or why its boxes may be misplaced.
     pub(crate) warning: Option<String>,
 }
 
 impl Picture {
-    /// The layout must have a page of this number.
+    /// The layout must have a page of this number. `namesakes` are the other documents that have
+    /// this one's file name.
     pub(crate) fn new(
         layout: Arc<Layout>,
         number: usize,
-        folders: &ScanFolders,
-        scans: &Scans,
+        (folders, scans): (&ScanFolders, &Scans),
+        namesakes: &[&str],
     ) -> Self {
+        const CONTESTED: &str = "another document of this name would have the same scan, so it may \
+                                 be the wrong one";
         let index = layout.index_of(number).unwrap_or_default();
-        let found = folders.find(&layout, index).map(|(path, earlier)| scans.open(&path, earlier));
-        let (scan, problem) = match found.transpose() {
-            Ok(scan) => (scan.flatten(), None),
-            Err(error) => (None, Some(format!("its scan cannot be read ({error})"))),
-        };
-        let mut picture = Picture { layout, index, scan, extent: (1.0, 1.0), warning: None };
+        let (mut scan, mut problem) = (None, None);
+        for candidate in folders.candidates(&layout, index, namesakes) {
+            match scans.open(&candidate.path, candidate.position) {
+                Ok(own) => {
+                    (scan, problem) = (Some(own), candidate.is_contested.then(|| CONTESTED.into()));
+                    break;
+                }
+                Err(reason) => problem = problem.or(Some(reason)),
+            }
+        }
+        let mut picture =
+            Picture { layout, index, scan, extent: (1.0, 1.0), is_sized: true, warning: None };
         let problem = picture.measure().map(str::to_owned).or(problem);
         let name = &picture.layout.name;
-        picture.warning = problem.map(|problem| format!("{name}, page {number}: {problem}"));
+        picture.warning =
+            problem.map(|problem| format!("warning: {name}, page {number}: {problem}"));
         picture
     }
 
@@ -58,8 +70,7 @@ impl Picture {
         let page = self.layout.page(self.index);
         if let Some((width, height)) = page.size().filter(|size| size.0 > 0.0 && size.1 > 0.0) {
             self.extent = (width, height);
-            let ratio = pixels.map(|(x, y)| (x / y) / (width / height))?;
-            return (ratio.max(1.0 / ratio) > PROPORTIONS).then_some(
+            return (!have_same_proportions(pixels?, self.extent)).then_some(
                 "its scan has other proportions than the page, so the boxes may be misplaced",
             );
         }
@@ -75,14 +86,28 @@ impl Picture {
         }
         // The text, with margins as wide after it as before.
         self.extent = ((right + x.max(0.0)).max(1.0), (bottom + y.max(0.0)).max(1.0));
+        self.is_sized = false;
         let pixels = pixels?;
-        if page.unit().is_some_and(|unit| unit != "pixel") {
+        if !self.is_in_pixels() {
             self.scan = None;
             return Some("its boxes are not in pixels and it has no size, so its scan is not used");
         }
-        self.extent = pixels;
+        (self.extent, self.is_sized) = (pixels, true);
         (right > pixels.0 * PROPORTIONS || bottom > pixels.1 * PROPORTIONS)
             .then_some("its text goes past the edge of its scan, so the boxes may be misplaced")
+    }
+
+    fn is_in_pixels(&self) -> bool {
+        self.layout.page(self.index).unit().is_none_or(|unit| unit == "pixel")
+    }
+
+    /// Whether the boxes can be trusted on another picture of the page that has this size.
+    pub(crate) fn fits(&self, size: (u32, u32)) -> bool {
+        let is_in_shares = self.extent == (1.0, 1.0) && !self.has_scan();
+        match self.is_sized {
+            true => is_in_shares || have_same_proportions(as_floats(self.size()), as_floats(size)),
+            false => self.is_in_pixels(),
+        }
     }
 
     pub(crate) fn has_scan(&self) -> bool {
@@ -115,8 +140,9 @@ impl Picture {
             let first = pixel(start).min(size.saturating_sub(1));
             (first, pixel(start + length).min(size).saturating_sub(first).max(1))
         };
-        let (x, width) = span(x, width, self.extent.0, size.0);
-        let (y, height) = span(y, height, self.extent.1, size.1);
+        let extent = if self.is_sized { self.extent } else { as_floats(size) };
+        let (x, width) = span(x, width, extent.0, size.0);
+        let (y, height) = span(y, height, extent.1, size.1);
         [x, y, width, height]
     }
 
@@ -161,6 +187,11 @@ fn encode(image: &DynamicImage, side: u32) -> image::ImageResult<Vec<u8>> {
     let encoder = JpegEncoder::new_with_quality(Stoppable(&mut jpeg), JPEG_QUALITY);
     smaller.as_ref().unwrap_or(image).write_with_encoder(encoder)?;
     Ok(jpeg)
+}
+
+fn have_same_proportions(first: (f64, f64), second: (f64, f64)) -> bool {
+    let ratio = (first.0 / first.1) / (second.0 / second.1);
+    ratio.max(1.0 / ratio) <= PROPORTIONS
 }
 
 fn as_floats((width, height): (u32, u32)) -> (f64, f64) {

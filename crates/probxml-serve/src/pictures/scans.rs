@@ -1,7 +1,7 @@
 //! Reading PNG, JPEG and TIFF files.
 //!
-//! A scan is always decoded and encoded again. So browsers can show TIFF, no camera's note on
-//! orientation turns it away from its boxes, and no file that is not an image is ever sent.
+//! A scan is always decoded and encoded again. So browsers can show TIFF, and no file that is not an
+//! image is ever sent. It is turned as Tesseract turns it: by TIFF's tag, and not by JPEG's.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
@@ -12,6 +12,7 @@ use image::{DynamicImage, ImageFormat, ImageReader, Limits};
 use probxml::model::interrupt::checkpoint;
 
 use super::Cache;
+use super::layout::Position;
 use super::tiff::{self, FromPage, Result};
 use crate::catalogue::Stamp;
 
@@ -24,8 +25,7 @@ const LARGEST: u64 = 512 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Frame {
     size: (u32, u32),
-    /// In a TIFF file, the offset of its directory.
-    directory: Option<u64>,
+    tiff: Option<tiff::Page>,
 }
 
 /// The scan of one page, not yet decoded.
@@ -51,13 +51,38 @@ impl Scans {
         Scans { frames: Cache::new(16 << 20), decoded: Cache::new(KEPT_BYTES) }
     }
 
-    /// The image that has `earlier` others before it in this file, if there are so many.
-    pub(super) fn open(&self, path: &Path, earlier: usize) -> Result<Option<Scan>> {
+    /// The image of a page in this file, or why it has none that can be shown.
+    pub(super) fn open(
+        &self,
+        path: &Path,
+        position: Position,
+    ) -> std::result::Result<Scan, String> {
+        if path.extension().is_some_and(|ending| ending == "jp2") {
+            return Err(
+                "its scan is JPEG 2000, which cannot be read; convert a copy to JPEG".into()
+            );
+        }
         let file = (path.to_owned(), Stamp::of(path));
         let frames = self.frames.get_or_make(file.clone(), || {
             frames(path).map(|frames| (Arc::from(&frames[..]), size_of_val(&frames[..]) as u64))
-        })?;
-        Ok(frames.get(earlier).map(|&frame| Scan { file, frame }))
+        });
+        let frames = frames.map_err(|error| format!("its scan cannot be read: {error}"))?;
+        let frame = match (&frames[..], position) {
+            (&[only], Position { earlier: 0, .. }) => only,
+            ([_], _) => return Err("the document names only the scan of an earlier page".into()),
+            (all, Position { earlier, pages }) if all.len() == pages => all[earlier],
+            (all, Position { pages, .. }) => {
+                return Err(format!(
+                    "its file of scans has {} pages and the document {pages}, so it is not known \
+                     which is this one",
+                    all.len()
+                ));
+            }
+        };
+        if frame.tiff.is_some_and(|page| !page.has_known_colours) {
+            return Err("the colours of its TIFF scan cannot be read; convert a copy to PNG".into());
+        }
+        Ok(Scan { file, frame })
     }
 
     /// Its pixels, in 8 bits of grey or of each colour.
@@ -73,24 +98,28 @@ impl Scans {
 fn frames(path: &Path) -> Result<Vec<Frame>> {
     let mut input = BufReader::new(Stoppable(File::open(path)?));
     if tiff::is_tiff(&mut input)? {
-        let frame = |(size, directory)| Frame { size, directory: Some(directory) };
+        let frame = |(size, page)| Frame { size, tiff: Some(page) };
         return Ok(tiff::pages(input)?.into_iter().map(frame).collect());
     }
     let size = ImageReader::new(input).with_guessed_format()?.into_dimensions()?;
-    Ok(vec![Frame { size, directory: None }])
+    Ok(vec![Frame { size, tiff: None }])
 }
 
 fn decode(path: &Path, frame: Frame) -> Result<DynamicImage> {
     let file = Stoppable(File::open(path)?);
-    let Some(directory) = frame.directory else {
+    let Some(page) = frame.tiff else {
         return within_limit(ImageReader::new(BufReader::new(file)).with_guessed_format()?);
     };
-    let mut input = BufReader::new(FromPage::new(file, directory)?);
-    if let Some(image) = tiff::decode_special(&mut input, LARGEST)? {
-        return Ok(image);
-    }
-    input.rewind()?;
-    within_limit(ImageReader::with_format(input, ImageFormat::Tiff))
+    let mut input = BufReader::new(FromPage::new(file, page.directory)?);
+    let mut image = match tiff::decode_special(&mut input, LARGEST)? {
+        Some(image) => image,
+        None => {
+            input.rewind()?;
+            within_limit(ImageReader::with_format(input, ImageFormat::Tiff))?
+        }
+    };
+    image.apply_orientation(page.orientation);
+    Ok(image)
 }
 
 fn within_limit(mut reader: ImageReader<impl BufRead + Seek>) -> Result<DynamicImage> {

@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use hayro_ccitt::{DecodeSettings, EncodingMode};
+use image::metadata::Orientation;
 use image::{DynamicImage, GrayImage, RgbImage};
 use tiff::ColorType;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
@@ -20,14 +21,34 @@ pub(super) fn is_tiff(input: &mut impl BufRead) -> io::Result<bool> {
     Ok(matches!(start, [b'I', b'I', 42 | BIG_TIFF, 0, ..] | [b'M', b'M', 0, 42 | BIG_TIFF, ..]))
 }
 
-/// The size of each page, and the offset of its directory.
-pub(super) fn pages(input: impl Read + Seek) -> Result<Vec<((u32, u32), u64)>> {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Page {
+    /// The offset of its directory.
+    pub(super) directory: u64,
+    /// How it must be turned to stand as recognisers see it.
+    pub(super) orientation: Orientation,
+    pub(super) has_known_colours: bool,
+}
+
+/// Each page, with its size once it is turned.
+pub(super) fn pages(input: impl Read + Seek) -> Result<Vec<((u32, u32), Page)>> {
+    use ColorType::{CMYK, Gray, RGB, RGBA, YCbCr};
     let (mut tiff, mut pages) = (Decoder::new(input)?, Vec::new());
     for _ in 0..MOST_PAGES {
         // The lowest bit marks a smaller copy of another image, which is no page.
         if tiff.find_tag_unsigned::<u32>(Tag::NewSubfileType)?.is_none_or(|kind| kind & 1 == 0) {
-            let directory = tiff.ifd_pointer().ok_or("an image has no directory")?;
-            pages.push((tiff.dimensions()?, directory.0));
+            let turn = tiff.find_tag_unsigned::<u8>(Tag::Orientation)?.unwrap_or(1);
+            let page = Page {
+                directory: tiff.ifd_pointer().ok_or("an image has no directory")?.0,
+                orientation: Orientation::from_exif(turn).unwrap_or(Orientation::NoTransforms),
+                has_known_colours: matches!(
+                    tiff.colortype(),
+                    Ok(Gray(_) | RGB(_) | RGBA(_) | CMYK(_) | YCbCr(_))
+                ),
+            };
+            let (width, height) = tiff.dimensions()?;
+            let is_on_its_side = (5..=8).contains(&turn);
+            pages.push((if is_on_its_side { (height, width) } else { (width, height) }, page));
         }
         if !tiff.more_images() {
             break;

@@ -48,7 +48,10 @@ test("the keys, the slider and the link", async (t) => {
   const [page, address] = [await tab(t, browser), await serve(t, ["pages"], scratch)];
   await page.goto(`${address}?q=with`);
   await page.getByText("The 20 most probable hits").waitFor();
+  await page.route("**/api/hits*", (route) => route.fulfill({ status: 429, json: { error: "busy" } }), { times: 1 });
   await page.getByRole("button", { name: "More hits" }).press("Enter");
+  await page.getByRole("alert").getByText("busy").waitFor();
+  await page.keyboard.press("Enter");
   await page.getByText(`${hits.length} possible hits`).waitFor();
   assert.deepEqual(await listed(page), named(hits));
 
@@ -89,7 +92,7 @@ test("on a narrow screen nothing sticks out, and a hit takes the place of the li
   await broken.tap();
   await page.locator("#detail h2").waitFor();
   await screenshot(page, "narrow-hit");
-  assert.ok((await fits()) && (await page.locator("#results").isHidden()));
+  assert.ok((await fits()) && (await page.locator("#hits").isHidden()));
   assert.equal(await page.locator(".sheet span.box").count(), 2);
   await page.getByRole("button", { name: "Back to the hits" }).tap();
   assert.ok(await hasFocus(broken));

@@ -123,6 +123,39 @@ fn a_phrase_is_one_hit_with_an_annotation_for_each_word() {
 }
 
 #[test]
+fn a_canvas_that_may_not_fit_its_boxes_is_pointed_out() {
+    let (folder, unsized_page) =
+        (Folder::new(), alto("").replace(r#" WIDTH="400" HEIGHT="200""#, ""));
+    let in_tenths = unsized_page
+        .replace("<Description>", "<Description><MeasurementUnit>mm10</MeasurementUnit>");
+    let table = folder
+        .write("canvases.csv", "file,canvas,width,height\na.xml,http://example.org/1,800,800");
+    let cases = [
+        (alto(""), "200,160,240,80", true),
+        (unsized_page, "100,40,120,20", false),
+        (in_tenths, "100,40,120,20", true),
+    ];
+    for (xml, region, is_doubtful) in cases {
+        let client =
+            Client::with(Sources::new().bytes("a.xml", xml), ServeOptions::new().canvases(&table));
+        let results = client.json("/iiif/search?q=harbour");
+        assert_eq!(results["resources"][0]["on"], format!("http://example.org/1#xywh={region}"));
+        assert_eq!(results["description"].to_string().contains("may be misplaced"), is_doubtful);
+    }
+}
+
+#[test]
+fn a_search_of_one_document_says_that_its_index_is_stale() {
+    let folder = Folder::new();
+    let file = folder.write("pages/a.xml", alto(""));
+    Sources::new().path(folder.path("pages")).write_index(folder.path("all.pxi")).unwrap();
+    let client = Client::of(folder.path("all.pxi"));
+    folder.write("pages/a.xml", alto("another.png"));
+    let results = client.json(&format!("/iiif/{}/search?q=harbour", encoded(file)));
+    assert!(results["description"].as_str().unwrap().contains("may be stale"), "{results}");
+}
+
+#[test]
 fn a_table_puts_hits_on_a_librarys_own_canvases() {
     let folder = Folder::new();
     let sources = Sources::new().bytes("ocr/a.xml", alto("")).bytes("ocr/b.xml", alto(""));
@@ -144,7 +177,7 @@ fn a_table_puts_hits_on_a_librarys_own_canvases() {
         assert_eq!(results["resources"][0]["on"], "https://example.org/c/1#xywh=1000,400,1200,200");
         let canvas = &canvases(&client.json("/iiif/ocr%2Fa.xml/manifest"))[0];
         assert_eq!((id(canvas), &canvas["width"]), ("https://example.org/c/1", &json!(4000)));
-        assert!(client.warnings().contains("lacks page 1 of ocr/b.xml"));
+        assert!(client.warnings().contains("ocr/b.xml, page 1: the table of canvases lacks it"));
     }
     let bad = [
         ("name,id\n", "canvases.csv:1: the header must name"),

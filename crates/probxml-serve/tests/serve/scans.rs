@@ -91,6 +91,7 @@ fn scans_are_found_where_tools_leave_them() {
         ("ocr/page/7.xml", "x.jpg", "ocr/x.jpg", None),
         ("ocr/text/7.xml", "img/x.png", "ocr/img/x.png", None),
         ("ocr/text/7.xml", "../img/x.png", "ocr/img/x.png", None),
+        ("ocr/text/a/7.xml", "img/a/x.png", "ocr/img/a/x.png", None),
         ("ocr/7.xml", "/elsewhere/x.png", "images/x.png", Some("images")),
         ("ocr/1851/7.xml", "", "images/1851/7.png", Some("images")),
     ];
@@ -124,12 +125,89 @@ fn each_page_gets_its_own_image_of_a_tiff_file() {
             true => write_pages(TiffEncoder::new_big(file).unwrap()),
             false => write_pages(TiffEncoder::new(file).unwrap()),
         }
-        let more = r#"<Page WIDTH="400" HEIGHT="200"/>"#.repeat(2) + "</Layout>";
-        let book = folder.write("book.xml", alto(scan).replace("</Layout>", &more));
+        let more = r#"<Page WIDTH="400" HEIGHT="200"/></Layout>"#;
+        let book = folder.write("book.xml", alto(scan).replace("</Layout>", more));
         let client = Client::of(&book);
         assert_eq!([1, 2].map(|page| shade(&client, &book, page)), [50, 150]);
-        assert_eq!(client.page(&book, 3).header("content-type"), Some("image/svg+xml"));
-        assert_eq!(client.page(&book, 4).status, 404);
+        assert_eq!(client.page(&book, 3).status, 404);
+
+        // One page by itself could be either, unless it has a scan of its own.
+        let single = folder.write("page.xml", alto("book.tif"));
+        let client = Client::of(&single);
+        assert_eq!(client.page(&single, 1).header("content-type"), Some("image/svg+xml"));
+        assert!(client.warnings().contains("has 2 pages and the document 1"));
+        folder.scan("page.png", (40, 20), 150);
+        assert_eq!(shade(&client, &single, 1), 150);
+    }
+}
+
+#[test]
+fn a_tiff_is_turned_as_its_tag_says() {
+    // The tag, the stored size, and the stored corner that is the top left one when it is turned.
+    for (tag, (width, height), corner) in
+        [(3_u16, (32, 16), (1, 1)), (6, (16, 32), (0, 1)), (8, (16, 32), (1, 0))]
+    {
+        let folder = Folder::new();
+        let is_ink = |x, y| (2 * x / width, 2 * y / height) == corner;
+        let stored =
+            GrayImage::from_fn(width, height, |x, y| Luma([if is_ink(x, y) { 0 } else { 255 }]));
+        let mut tiff = TiffEncoder::new(File::create(folder.path("a.tif")).unwrap()).unwrap();
+        let mut image = tiff.new_image::<colortype::Gray8>(width, height).unwrap();
+        image.encoder().write_tag(tiff::tags::Tag::Orientation, tag).unwrap();
+        image.write_data(&stored).unwrap();
+        let file = folder.write("a.xml", alto(""));
+        let client = Client::of(&file);
+        let shown = client.page(&file, 1).picture();
+        assert!(
+            shown.enumerate_pixels().all(|(x, y, pixel)| (pixel.0[0] < 128) == (x < 16 && y < 8)),
+            "{tag}"
+        );
+        assert_eq!((shown.dimensions(), &*client.warnings()), ((32, 16), ""));
+    }
+}
+
+#[test]
+fn a_scan_that_two_documents_could_mean_is_pointed_out() {
+    // The documents, the scan, the folder of images, and whether the first has a doubtful scan.
+    let cases = [
+        (["all/two/7.xml", "all/7.xml"], "all/7.png", None, true),
+        (["all/7.xml", "all/two/7.xml"], "all/7.png", None, false),
+        (["all/one/page/7.xml", "all/two/page/7.xml"], "all/one/7.png", None, false),
+        (["all/one/7.xml", "all/two/7.xml"], "img/7.png", Some("img"), true),
+        (["all/one/7.xml", "all/two/7.xml"], "img/one/7.png", Some("img"), false),
+        (["all/one/ocr/7.xml", "all/two/ocr/7.xml"], "img/ocr/7.png", Some("img"), true),
+        (["all/one/7.xml", "all/two/8.xml"], "img/7.png", Some("img"), false),
+    ];
+    for (documents, scan, images, is_doubtful) in cases {
+        let folder = Folder::new();
+        let [first, _] = documents.map(|name| folder.write(name, alto("7.png")));
+        folder.scan(scan, (40, 20), 200);
+        let options =
+            images.iter().fold(ServeOptions::new(), |all, own| all.images(folder.path(own)));
+        let client = Client::with(Sources::new().path(folder.path("all")), options);
+        assert_eq!(shade(&client, &first, 1), 200);
+        assert_eq!(
+            client.warnings().contains("may be the wrong one"),
+            is_doubtful,
+            "{documents:?}"
+        );
+    }
+}
+
+#[test]
+fn a_scan_that_cannot_be_shown_says_why_and_gives_way_to_a_copy() {
+    let palette =
+        std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tiff/palette.tif"))
+            .unwrap();
+    for (name, bytes, reason) in [("a.tif", palette, "colours"), ("a.jp2", vec![0], "JPEG 2000")] {
+        let folder = Folder::new();
+        folder.write(name, bytes);
+        let file = folder.write("a.xml", alto(name));
+        let client = Client::of(&file);
+        assert_eq!(client.page(&file, 1).header("content-type"), Some("image/svg+xml"));
+        assert!(client.warnings().contains(reason), "{}", client.warnings());
+        folder.scan("a.png", (40, 20), 200);
+        assert_eq!(shade(&client, &file, 1), 200);
     }
 }
 
