@@ -30,7 +30,7 @@ pub(crate) struct Listing {
     by_name: Vec<usize>,
     /// The same in the order of their names without folders.
     by_file_name: Vec<usize>,
-    /// Of the files that hold many documents, which stay open. A file by itself is read anew.
+    /// Of what was given, and of the other files that hold many documents and so stay open.
     holders: HashMap<PathBuf, Stamp>,
     pub(crate) notes: Vec<Note>,
 }
@@ -39,16 +39,11 @@ impl Listing {
     fn new(sources: &Sources) -> Result<Self> {
         // Taken first, so that a change during the listing shows later.
         let mut holders: HashMap<_, _> =
-            sources.given_paths().map(|path| (path.to_owned(), Stamp::of(path))).collect();
+            sources.given_paths().map(|path| (absolute(path), Stamp::of(path))).collect();
         let (documents, notes) = sources.list()?;
         let inside = documents.iter().filter_map(|d| d.opened_file().filter(|f| *f != d.name()));
         for file in inside {
-            if !holders.contains_key(file) {
-                let same =
-                    |(path, _): &(&PathBuf, _)| std::path::absolute(path).is_ok_and(|p| p == file);
-                let stamp = holders.iter().find(same).map_or_else(|| Stamp::of(file), |(_, s)| *s);
-                holders.insert(file.to_owned(), stamp);
-            }
+            holders.entry(absolute(file)).or_insert_with(|| Stamp::of(file));
         }
         let name = |&index: &usize| documents[index].name();
         let mut by_name = Vec::from_iter(0..documents.len());
@@ -90,7 +85,8 @@ impl Listing {
     }
 
     fn is_current(&self, document: &Listed) -> bool {
-        let holder = document.opened_file().and_then(|file| self.holders.get_key_value(file));
+        let holder =
+            document.opened_file().and_then(|file| self.holders.get_key_value(&absolute(file)));
         holder.is_none_or(|(file, stamp)| Stamp::of(file) == *stamp)
     }
 }
@@ -138,6 +134,10 @@ impl Catalogue {
         found.sort_by_cached_key(|document| page_order(document.name()));
         Some(found).filter(|found| !found.is_empty()).ok_or_else(unknown)
     }
+}
+
+fn absolute(path: &Path) -> PathBuf {
+    std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
 }
 
 fn unknown() -> Refusal {

@@ -103,9 +103,9 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
         requests += server.crowd(each, |number| word(requests + number))?.len();
         memory.extend(server.memory());
     }
-    let mut table = Table::new(&["Requests, each for another word", "Errors", "Resident MB"]);
+    let mut table = Table::new(&["Requests, each for another word", "Resident MB"]);
     for (wave, bytes) in (1..).zip(&memory) {
-        table.row([count(wave * CLIENTS * each), "0".to_owned(), megabytes(*bytes)]);
+        table.row([count(wave * CLIENTS * each), megabytes(*bytes)]);
     }
     let note = format!("{CLIENTS} clients, on an index of {} pages of 300 words.", count(pages));
     bench.report.section("serve-memory", &table, &note);
