@@ -76,7 +76,9 @@ fn assemble(released: &Path, copy: &Path) -> Result<()> {
     };
     let listing = ["ls-files", "-z", "--cached", "--others", "--exclude-standard"];
     for file in output(super::git().args(listing))?.split_terminator('\0') {
-        if root().join(file).is_file() {
+        // The release's tests run the commands of every page, and would wait for ever on a server.
+        let is_new_page = file.starts_with("docs/") && !released.join(file).exists();
+        if root().join(file).is_file() && !is_new_page {
             place(root(), file)?;
         }
     }
