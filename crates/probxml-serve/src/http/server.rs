@@ -60,7 +60,7 @@ impl Server {
         let (gate, workers) = (Gate::new(&options)?, Workers::new(&options));
         let (host, port) = (options.host.trim_matches(['[', ']']).to_owned(), options.port);
         let site = Site::new(sources, options)?;
-        let document_count = site.catalogue.current(&site.sources)?.documents().len();
+        let document_count = site.catalogue.latest().map_or(0, |all| all.documents().len());
         let service = Arc::new(Service { site, gate, workers });
         let listen = || -> io::Result<_> {
             let listener = std::net::TcpListener::bind((host.as_str(), port))?;
